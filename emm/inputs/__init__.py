@@ -1,0 +1,1 @@
+"""Scenario settings, table declarations, and the readers that every command shares."""
