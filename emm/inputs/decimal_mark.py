@@ -10,7 +10,9 @@ def find_decimal_mark(
     path: str, header: Header, rows: list[Row], positions: list[int], delimiter: str | None
 ) -> str:
     """The mark used in the numeric columns at `positions`. A file that leaves it open is refused."""
-    has_commas = any("," in row.cells[position] for row in rows for position in positions)
+    has_commas = any(
+        "," in row.cells[position] for row in rows if "," in "".join(row.cells) for position in positions
+    )
     if delimiter == "," and not has_commas:
         return "."
     evidence: dict[str, tuple[str, int, str]] = {}  # the first cell that only this mark explains

@@ -70,8 +70,8 @@ def data_rows(path: str, grid: Grid, header: Header, table: Table, faults: list[
             cause = f"looks like data, but is above the header in row {header.row.number}"
             faults.append(Fault(path, cause, row.number))
     below = [row for row in grid.rows if row.number > header.row.number]
-    width, positions = len(header.row.cells), header.positions
-    least_width = max(positions, default=0) + 1
+    width = len(header.row.cells)
+    least_width = max((at + 1 for at in range(width) if header.label(at)), default=0)
     unnamed = [at for at in range(width) if not header.label(at) and not _counts_rows(below, at)]
     # An unquoted 1,234 can push a blank cell off the end, so one row's spare comma is not harmless.
     spare_blanks_are_safe = grid.delimiter != "," or (
@@ -89,7 +89,7 @@ def data_rows(path: str, grid: Grid, header: Header, table: Table, faults: list[
                 cause += "; a number or name with a comma in it needs quotation marks"
         elif stray := [at for at in unnamed if at < len(cells) and cells[at].strip()]:
             cause = f"{quoted(cells[stray[0]])} is in column {stray[0] + 1}, which has no header"
-        elif header.named and all(fold(cells[at]) == fold(name) for name, at in header.named.items()):
+        elif _repeats_header(row, header):
             cause = f"repeats the header of row {header.row.number}"
         else:
             rows.append(row)
@@ -100,7 +100,7 @@ def data_rows(path: str, grid: Grid, header: Header, table: Table, faults: list[
 
 def _score(row: Row, table: Table) -> int:
     names = {fold(column.name) for column in table.columns}
-    score = 2 * len(names.intersection(map(fold, row.cells)))
+    score = 2 * len(names.intersection(fold(cell) for cell in row.cells if not cell[:1].isdigit()))
     if table.across and (score or all(column.optional for column in table.columns)):
         key = table.across.key
         found = {_across_key(cell, key) for cell in row.cells}
@@ -185,6 +185,13 @@ def _resembles_across_key(label: str, key: Column) -> bool:
     ) and label != "#"
 
 
+def _repeats_header(row: Row, header: Header) -> bool:
+    for position in header.named.values():
+        if row.cells[position].strip().casefold() != header.row.cells[position].strip().casefold():
+            return False
+    return bool(header.named)
+
+
 def _counts_rows(rows: list[Row], position: int) -> bool:
     """Whether a column is the unnamed row index that pandas and R write first."""
     return position == 0 and any(
@@ -194,16 +201,20 @@ def _counts_rows(rows: list[Row], position: int) -> bool:
 
 def _looks_like_data(row: Row, header: Header, table: Table) -> bool:
     """Tells a row that sorting moved above the header from a title."""
-    cells = dict(enumerate(row.cells))
+    cells = row.cells
+    if len(cells) <= max(header.positions, default=0):
+        return False
+    if len(header.positions) <= 2 and row.number < header.row.number - 1:
+        return False  # such as "Prices, 2024" and an empty line
 
     def is_number(position: int) -> bool:
-        return any(to_number(cells.get(position, ""), mark) is not None for mark in ".,")
+        return any(to_number(cells[position], mark) is not None for mark in ".,")
 
     required = [column for column in table.columns if not column.optional and column.name in header.named]
     for column in required:
         position = header.named[column.name]
-        if not (is_number(position) if column.kind in ("number", "integer") else cells.get(position)):
+        if not (is_number(position) if column.kind in ("number", "integer") else cells[position]):
             return False
     if header.across:
         return any(map(is_number, header.across.values()))
-    return sum(bool(cells.get(position)) for position in header.positions) > 1
+    return sum(bool(cells[position]) for position in header.positions) > 1

@@ -1,5 +1,6 @@
 """The one table reader: a file and its declaration to a checked, long frame."""
 
+import functools
 import re
 from collections.abc import Sequence
 from dataclasses import replace
@@ -54,9 +55,12 @@ def read_table(source: Source, table: Table) -> pd.DataFrame:
 
     columns[_ROW.name] = [row.number for row in rows]
     if table.across and rows:
-        wide = np.array(across_values, dtype=_dtype(table.across.value)).T
+        wide: np.ndarray = np.array(across_values, dtype=_dtype(table.across.value)).T
         row_index, key_index = np.nonzero(body.filled_across_cells())
-        columns = {name: np.array(values, dtype=object)[row_index] for name, values in columns.items()}
+        columns = {
+            column.name: np.asarray(columns[column.name], dtype=_dtype(column))[row_index]
+            for column in (*table.columns, _ROW)
+        }
         columns[table.across.key.name] = np.array(sorted(header.across))[key_index]
         columns[table.across.value.name] = wide[row_index, key_index]
     return _frame(table, columns)
@@ -119,9 +123,12 @@ class _Body:
 
     def filled_across_cells(self) -> np.ndarray:
         positions = [position for _, position in sorted(self.header.across.items())]
-        cells = (row.cells[position] for row in self.rows for position in positions)
-        filled = [cell[-1:].isalnum() or bool(tidy(cell)) for cell in cells]
-        return np.array(filled).reshape(len(self.rows), len(positions))
+        filled = np.ones((len(self.rows), len(positions)), dtype=bool)
+        for index, row in enumerate(self.rows):
+            cells = [row.cells[position] for position in positions]
+            if not (all(map(str.strip, cells)) and all(map(str.isascii, cells))):
+                filled[index] = [bool(tidy(cell)) for cell in cells]
+        return filled
 
 
 def _plain_numbers(texts: list[str], column: Column, decimal_mark: str) -> np.ndarray | None:
@@ -147,12 +154,12 @@ def _plain_numbers(texts: list[str], column: Column, decimal_mark: str) -> np.nd
 def _duplicate_keys(path: str, table: Table, rows: list[Row], columns: dict[str, Values]) -> list[Fault]:
     first_rows: dict[tuple[str, ...], int] = {}
     faults = []
-    for index, row in enumerate(rows):
-        key = [columns[column.name][index] for column in table.keys]
+    fold_once = functools.cache(fold)
+    for row, *key in zip(rows, *(columns[column.name] for column in table.keys), strict=True):
         if any(part is None for part in key):
             continue
-        shown = [f"{part + 0.0:.16g}" if isinstance(part, float | int) else part for part in key]
-        first = first_rows.setdefault(tuple(map(fold, shown)), row.number)
+        shown = [part if isinstance(part, str) else f"{part + 0.0:.16g}" for part in key]
+        first = first_rows.setdefault(tuple(map(fold_once, shown)), row.number)
         if first != row.number:
             named = ", ".join(f"{column.name} {part}" for column, part in zip(table.keys, shown, strict=True))
             cause = f"{named} is given twice" if key else "the table takes one row, but has more"
@@ -170,6 +177,6 @@ def _frame(table: Table, columns: dict[str, Values]) -> pd.DataFrame:
     across = (replace(table.across.key, kind="integer"), table.across.value) if table.across else ()
     series = {}
     for column in (*table.columns, *across, _ROW):
-        values = np.asarray(columns.get(column.name, ()), dtype=_dtype(column))
+        values: np.ndarray = np.asarray(columns.get(column.name, ()), dtype=_dtype(column))
         series[column.name] = pd.Series(values, dtype=str if values.dtype == object else None)
     return pd.DataFrame(series)

@@ -17,6 +17,7 @@ _ZIP_START = b"PK\x03\x04"
 _XLS_START = b"\xd0\xcf\x11\xe0"
 _MOST_EXPANDED_BYTES = 2 * TABLE_BYTES
 _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')
+_MERGED_RANGE = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
 _SAVE_AGAIN = "save it as .xlsx or CSV"
 
 
@@ -90,7 +91,31 @@ def _sheet_rows(path: str, values: Any, formulas: Any) -> list[Row]:
             width = max(width, len(cells))
         if max(cells_seen, width * len(rows)) > MOST_CELLS:
             raise InputError(Fault(path, f"has more than the limit of {MOST_CELLS:,} cells"))
-    return [Row(number, cells + [""] * (width - len(cells))) for number, cells in rows]
+    rows = [Row(number, cells + [""] * (width - len(cells))) for number, cells in rows]
+    _mark_merged_cells(values, rows)
+    return rows
+
+
+def _mark_merged_cells(sheet: Any, rows: list[Row]) -> None:
+    """A merged value seems to fill its range, but all cells after the first would be read as blank."""
+    from openpyxl.utils import range_boundaries
+
+    with sheet._get_source() as part:  # openpyxl's streaming mode does not report merged ranges
+        ranges = _MERGED_RANGE.findall(part.read())
+    cells_by_row = dict(rows)
+    cells_seen = 0
+    for merged in map(bytes.decode, ranges):
+        left, top, right, bottom = range_boundaries(merged)
+        cells_seen += (right - left + 1) * (bottom - top + 1)
+        if cells_seen > MOST_CELLS:
+            raise ValueError("the merged ranges are larger than any table")
+        if not any(cells_by_row.get(top, [])[left - 1 : left]):
+            continue
+        covered = Unreadable(f"is part of the merged cells {merged}; unmerge them and fill in each one")
+        for number in range(top, bottom + 1):
+            cells = cells_by_row.get(number, [])
+            for position in range(left - (number > top), min(right, len(cells))):
+                cells[position] = cells[position] or covered
 
 
 def _cell_text(stored: Any, written: Any) -> str:

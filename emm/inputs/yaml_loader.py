@@ -130,7 +130,7 @@ class _Builder:
         return data
 
     def _next(self) -> Any:
-        event = next(self.events)
+        event: Any = next(self.events)
         self.line = event.start_mark.line + 1
         return event
 
