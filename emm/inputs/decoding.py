@@ -1,6 +1,7 @@
 """Bytes to text, for tables and YAML alike."""
 
 import codecs
+import contextlib
 import re
 
 from emm.errors import Fault, InputError
@@ -14,6 +15,7 @@ _ENCODING_BY_MARK = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CONTROL_CHARACTER = re.compile(r"[\x00-\x08\x0e-\x1f]")
+_OTHER_SCRIPT = re.compile(rb"[\xa1-\xff]{4}")  # Western words never have four accents in a row
 _DOS_END_OF_FILE = "\x1a"
 
 
@@ -45,12 +47,11 @@ def _encoding(content: bytes) -> str:
 def _windows_text(source: Source, error: UnicodeDecodeError) -> str:
     if error.encoding != "utf-8":
         raise InputError(Fault(source.path, "is damaged or is not a text file; save it as UTF-8"))
-    if source.content.decode("utf-8", "ignore").isascii():
-        try:
+    cause = "is not text in UTF-8, UTF-16 or Windows-1252"
+    if not source.content.decode("utf-8", "ignore").isascii():
+        cause = "mixes UTF-8 with another encoding, or is in one that is not known"
+    elif not _OTHER_SCRIPT.search(source.content):
+        with contextlib.suppress(UnicodeDecodeError):
             return source.content.decode("cp1252")
-        except UnicodeDecodeError:
-            cause = "is not text in UTF-8, UTF-16 or Windows-1252"
-    else:
-        cause = "mixes UTF-8 with another encoding, or is not a text file"
     line = len(source.content[: error.start + 1].splitlines())
     raise InputError(Fault(source.path, f"{cause}; save it as UTF-8", line))

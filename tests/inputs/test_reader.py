@@ -149,6 +149,7 @@ def test_another_number_settles_the_decimal_mark():
         (PLANTS, "region,cost_usd,outage_rate\nA,1,8", "8 meant as a percentage is written 0.08 or 8%"),
         (PLANTS, HEAD + "#REF!,1", "spreadsheet error"),
         (PLANTS, HEAD.encode() + "é,1\n".encode() + b"\xe8,2", "row 3: mixes UTF-8"),
+        (PLANTS, (HEAD + "Москва,1").encode("cp1251"), "row 2: is not text in UTF-8"),
         (PLANTS, b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1", "old .xls"),
         (PRICES, "region,2024,202O\nA,1,2", "'202O' is not a plain year"),
         (PRICES, "region,2024,Year 2030\nA,1,2", "'Year 2030' is not a plain year"),
