@@ -1,0 +1,140 @@
+"""A scenario: checked settings with the content of every input file."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from emm.errors import Fault, InputError, refuse, suggestion
+from emm.inputs import limits
+from emm.inputs.bundled import bundled_data_sets
+from emm.inputs.checks import check_settings
+from emm.inputs.dataset import read_tables
+from emm.inputs.layers import file_layers, find_scenario, origin_of, override_layer, resolve
+from emm.inputs.settings import DataSetSettings, Settings
+from emm.inputs.source import Source, read_source
+from emm.inputs.tables import TABLES
+from emm.inputs.validation import check_format_version, validate
+from emm.inputs.yaml_loader import dump_yaml, load_yaml
+from emm.solver import option_faults
+
+DEFAULT_PROJECTED_YEARS = 30
+_SUFFIXES = (".csv", ".xlsx")
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """All that a run needs. It holds no path that is read later, so it can go to another machine."""
+
+    name: str
+    settings: Settings
+    _data_set: DataSetSettings = field(repr=False)
+    _sources: dict[str, Source] = field(repr=False)
+
+    @property
+    def years(self) -> range:
+        """The base year and every projected year."""
+        base_year = self._data_set.base_year
+        return range(base_year, (self.settings.end_year or base_year + DEFAULT_PROJECTED_YEARS) + 1)
+
+
+def load_scenario(
+    scenario: str | os.PathLike[str] = "reference", settings: Mapping[str, Any] | None = None, **more: Any
+) -> Scenario:
+    """Read and check a bundled scenario or a YAML file. `settings` overrides it by dotted name."""
+    path = find_scenario(scenario, Path())
+    overrides = {**(settings or {}), **more}
+    layers = file_layers(path) + [override_layer(key, value) for key, value in overrides.items()]
+    resolved = resolve(layers)
+    refuse(Fault(origin_of("solver", layers), cause) for cause in option_faults(resolved.solver))
+    folder = _data_folder(resolved.data, origin_of("data", layers))
+    source = read_source(folder / "dataset.yaml", limits.YAML_BYTES)
+    values = load_yaml(source)
+    check_format_version(values.get("format_version"), source.path)
+    data_set = validate(DataSetSettings, values, lambda _: source.path)
+    name = path.resolve().parent.name if path.stem == "scenario" else path.stem
+    loaded = Scenario(name, resolved, data_set, _table_sources(folder, resolved, origin_of("tables", layers)))
+    causes = check_settings(resolved, data_set.base_year, tables_of(loaded))
+    refuse(Fault(origin_of(key, layers), f"{key}: {cause}") for key, cause in causes)
+    return loaded
+
+
+def tables_of(scenario: Scenario) -> dict[str, pd.DataFrame]:
+    """Every table, checked and in long form. Callers must not change them."""
+    return read_tables(tuple(scenario._sources.items()), scenario._data_set.base_year)
+
+
+def input_hashes(scenario: Scenario) -> dict[str, str]:
+    """SHA-256 of each table's file, and of the settings that bear on results."""
+    hashes = {name: hashlib.sha256(source.content).hexdigest() for name, source in scenario._sources.items()}
+    settings = [
+        scenario.settings.model_dump(exclude={"description", "data", "tables", "end_year", "format_version"}),
+        scenario._data_set.model_dump(exclude={"description", "format_version"}),
+        scenario.years[-1],
+    ]
+    return {"settings": hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest(), **hashes}
+
+
+def standalone_files(scenario: Scenario) -> dict[str, bytes]:
+    """The scenario as `scenario.yaml` and `inputs/`, which depend on nothing else."""
+    settings = scenario.settings.model_dump(mode="json", exclude={"tables"})
+    settings |= {"data": "inputs", "end_year": scenario.years[-1]}
+    files = {
+        "scenario.yaml": dump_yaml(settings).encode(),
+        "inputs/dataset.yaml": dump_yaml(scenario._data_set.model_dump(mode="json")).encode(),
+    }
+    for name, source in scenario._sources.items():
+        is_workbook = source.content.startswith(b"PK\x03\x04")
+        files[f"inputs/{name}{'.xlsx' if is_workbook else '.csv'}"] = source.content
+    return files
+
+
+def _data_folder(data: str, origin: str) -> Path:
+    bundled = bundled_data_sets()
+    if data not in bundled and not os.path.isdir(data):
+        hint = suggestion(os.path.basename(data), bundled)
+        raise InputError(Fault(origin, f"data: {data!r} is no folder or bundled data set; {hint}"))
+    return bundled.get(data, Path(data))
+
+
+def _table_sources(folder: Path, settings: Settings, origin: str) -> dict[str, Source]:
+    faults = [
+        Fault(origin, f"tables.{name}: unknown table; {suggestion(name, TABLES)}")
+        for name in settings.tables
+        if name not in TABLES
+    ]
+    files = [path for path in sorted(folder.iterdir()) if path.suffix.lower() in _SUFFIXES]
+    faults += _stray_files(files, settings)
+    sources = {}
+    for name, table in TABLES.items():
+        found = [path for path in files if path.stem.lower() == name]
+        if name in settings.tables:
+            found = [Path(settings.tables[name])]
+        if len(found) > 1:
+            faults.append(Fault(str(found[0]), f"{found[1].name} holds the same table; remove one of them"))
+        elif found:
+            try:
+                sources[name] = read_source(found[0], limits.TABLE_BYTES)
+            except InputError as error:
+                faults += error.faults
+        elif not table.optional:
+            faults.append(Fault(str(folder / f"{name}.csv"), "this table is missing"))
+    refuse(faults)
+    return sources
+
+
+def _stray_files(files: list[Path], settings: Settings) -> Iterator[Fault]:
+    """A misnamed optional table would otherwise be left out without a word."""
+    present = {path.stem.lower() for path in files}
+    absent = [name for name in TABLES if name not in present and name not in settings.tables]
+    named = {os.path.abspath(file) for file in settings.tables.values()}
+    for path in files:
+        hint = suggestion(path.stem, absent)
+        is_stray = path.stem.lower() not in TABLES and os.path.abspath(path) not in named
+        if is_stray and not path.name.startswith(("~", ".")) and hint.startswith("did you mean"):
+            yield Fault(str(path), f"is no table's name; {hint} If it is no input, move it out of the folder")

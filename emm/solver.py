@@ -1,0 +1,101 @@
+"""The one place that talks to HiGHS."""
+
+import time
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+from scipy import sparse
+
+from emm.errors import SolveError
+
+# HiGHS fixes its thread pool at the first solve of a process, and fails if the count changes later.
+# Its log would break the progress bar.
+_FIXED_OPTIONS = {"threads": "1", "output_flag": "false"}
+# Devex weights cost nothing to start, where steepest-edge weights would be recomputed for each basis.
+_DEFAULT_OPTIONS = {"solver": "simplex", "simplex_dual_edge_weight_strategy": "1"}
+_STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(5)], dtype=object)
+
+
+@dataclass(frozen=True)
+class LinearProgram:
+    """Minimise `cost @ x`, with `lower <= x <= upper` and `row_lower <= matrix @ x <= row_upper`."""
+
+    cost: np.ndarray
+    lower: np.ndarray
+    upper: np.ndarray
+    matrix: sparse.csc_array
+    row_lower: np.ndarray
+    row_upper: np.ndarray
+
+
+@dataclass(frozen=True)
+class Solution:
+    x: np.ndarray
+    duals: np.ndarray  # the rise in the objective per unit rise of a row's bound
+    objective: float
+
+
+def option_faults(options: Mapping[str, str]) -> Iterator[str]:
+    highs = _new_highs({})
+    for name, value in options.items():
+        if name in _FIXED_OPTIONS:
+            yield f"solver.{name}: this option is fixed at {_FIXED_OPTIONS[name]}"
+        elif name.endswith("_file") or name.startswith(("write_", "read_")):
+            yield f"solver.{name}: options that read or write files are not taken from a scenario"
+        elif highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            yield f"solver.{name}: HiGHS has no such option, or refuses the value {value!r}"
+
+
+class Solver:
+    """Solves LPs of one shape, each from the basis of the last.
+
+    The basis is all that is carried over, so a solver given a stored basis repeats the same pivots.
+    """
+
+    def __init__(self, options: Mapping[str, str]) -> None:
+        self._options = options
+        self._basis: Any = None
+        self.seconds = 0.0  # inside HiGHS
+
+    def solve(self, program: LinearProgram, name: str) -> Solution:
+        """`name` says which model this is, should it fail."""
+        highs = _new_highs(self._options)
+        matrix = program.matrix
+        row_count, column_count = matrix.shape
+        started = time.perf_counter()
+        highs.passModel(
+            *(
+                column_count,
+                row_count,
+                matrix.nnz,
+                highspy.MatrixFormat.kColwise,
+                highspy.ObjSense.kMinimize,
+                0,
+            ),
+            *(program.cost, program.lower, program.upper, program.row_lower, program.row_upper),
+            *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
+            np.zeros(column_count, np.int32),
+        )
+        if self._basis is not None:
+            highs.setBasis(self._basis)
+        highs.run()
+        if self._basis is not None and highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            highs.clearSolver()  # an old basis can be near singular under new coefficients
+            highs.run()
+        self.seconds += time.perf_counter() - started
+        status = highs.getModelStatus()
+        if status != highspy.HighsModelStatus.kOptimal:
+            raise SolveError(f"{name} was not solved: {highs.modelStatusToString(status).lower()}")
+        self._basis = highs.getBasis()
+        solution = highs.getSolution()
+        return Solution(np.array(solution.col_value), np.array(solution.row_dual), highs.getObjectiveValue())
+
+
+def _new_highs(options: Mapping[str, str]) -> Any:
+    highs = highspy.Highs()
+    for name, value in {**_FIXED_OPTIONS, **_DEFAULT_OPTIONS, **options}.items():
+        highs.setOptionValue(name, value)
+    return highs
