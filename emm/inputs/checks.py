@@ -65,7 +65,7 @@ def _regions_and_sales(check: _Checker) -> Iterator[Fault]:
     yield from check.rows(
         "sales", sales.division.map(fold) == fold(NATION), "division", "this name is reserved"
     )
-    stage_sum = sum(regions[f"{stage}_share"] for stage in STAGES)
+    stage_sum = regions[[f"{stage}_share" for stage in STAGES]].sum(axis=1)
     yield from check.rows(
         "regions",
         (abs(stage_sum - 1) > _SUM_SLACK) | (regions.generation_share == 0),
@@ -200,14 +200,33 @@ def check_settings(settings: Settings, base_year: int, frames: Frames) -> Iterat
     last_year = base_year + limits.PROJECTED_YEARS
     if settings.end_year is not None and not base_year <= settings.end_year <= last_year:
         yield "end_year", f"found {settings.end_year}, expected {base_year} (the base year) to {last_year}"
+    for key, (names, known) in _names_in(settings, frames).items():
+        folded, seen = set(map(fold, known)), set()
+        for name in names:
+            if fold(name) not in folded:
+                yield key, f"unknown name {name!r}; {suggestion(name, known)}"
+            elif fold(name) in seen:
+                yield key, f"{name!r} is given twice"
+            seen.add(fold(name))
+
+
+def respelt(settings: Settings, frames: Frames) -> Settings:
+    """Checked settings with each region and fuel spelt as in the tables, so that a look-up finds it."""
+    update: dict[str, Any] = {}
+    for key, (names, known) in _names_in(settings, frames).items():
+        spelling = {fold(name): name for name in known}
+        if proper := tuple(spelling[fold(name)] for name in names):
+            old = getattr(settings, key)
+            update[key] = dict(zip(proper, old.values(), strict=True)) if isinstance(old, dict) else proper
+    return settings.model_copy(update=update)
+
+
+def _names_in(settings: Settings, frames: Frames) -> dict[str, tuple[list[str], list[str]]]:
+    """For each setting that names things in the tables: the names given, and those allowed."""
     regions = list(frames["regions"].region)
     by_region = settings.frmarg if isinstance(settings.frmarg, dict) else {}
-    for key, names, known in (
-        ("regions", settings.regions or (), regions),
-        ("frmarg", [name for name in by_region if isinstance(name, str)], [*regions, EVERY_REGION]),
-        ("fuel_price_factor", settings.fuel_price_factor, list(frames["fuel_prices"].fuel.unique())),
-    ):
-        folded = set(map(fold, known))
-        yield from (
-            (key, f"unknown name {n!r}; {suggestion(n, known)}") for n in names if fold(n) not in folded
-        )
+    return {
+        "regions": (list(settings.regions or ()), regions),
+        "frmarg": ([name for name in by_region if isinstance(name, str)], [*regions, EVERY_REGION]),
+        "fuel_price_factor": (list(settings.fuel_price_factor), list(frames["fuel_prices"].fuel.unique())),
+    }

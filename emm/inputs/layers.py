@@ -11,6 +11,7 @@ from emm.inputs import limits
 from emm.inputs.bundled import bundled_data_sets, bundled_scenarios
 from emm.inputs.settings import Settings
 from emm.inputs.source import read_source
+from emm.inputs.tables import EVERY_REGION
 from emm.inputs.validation import check_format_version, validate
 from emm.inputs.yaml_loader import load_yaml
 
@@ -23,6 +24,7 @@ _LONGEST_CHAIN = 20
 class Layer:
     origin: str
     values: dict[str, Any]
+    dots: int = 0  # in an override's key; `frmarg.TRE` changes one entry of a schedule
 
 
 def find_scenario(name: str | os.PathLike[str], folder: Path, origin: str = "scenario") -> Path:
@@ -30,7 +32,8 @@ def find_scenario(name: str | os.PathLike[str], folder: Path, origin: str = "sce
     bundled = bundled_scenarios()
     if isinstance(name, str) and name in bundled:
         return bundled[name]
-    for path in (folder / name, folder / name / "scenario.yaml"):
+    given = folder / os.path.expanduser(name)
+    for path in (given, given / "scenario.yaml"):
         if os.path.isfile(path):
             return path
     raise InputError(
@@ -60,16 +63,18 @@ def file_layers(path: Path) -> list[Layer]:
 def override_layer(key: str, value: Any) -> Layer:
     """One `--set`. Its paths are relative to the working folder."""
     if isinstance(value, os.PathLike):
-        value = os.fspath(value)
+        value = os.path.join(os.curdir, value)
+    if key == "format_version":
+        check_format_version(value, "--set")
     for part in reversed(key.split(".")):
         value = {part: value}
-    return Layer("--set", _anchored(value, Path()))
+    return Layer("--set", _anchored(value, Path()), key.count("."))
 
 
 def resolve(layers: list[Layer]) -> Settings:
     merged: dict[str, Any] = {}
     for layer in layers:
-        merged = _merged(merged, layer.values)
+        merged = _merged(merged, layer.values, layer.dots)
     return validate(Settings, merged, lambda key: origin_of(key, layers))
 
 
@@ -87,22 +92,35 @@ def origin_of(key: str, layers: list[Layer]) -> str:
     return max(reversed(layers), key=depth).origin
 
 
-def _merged(below: dict[str, Any], above: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(below)
-    for key, value in above.items():
-        nested = isinstance(value, Mapping) and isinstance(below.get(key), dict)
-        merged[key] = _merged(below[key], value) if nested and key not in _REPLACED_WHOLE else value
+def _merged(
+    below: Mapping[Any, Any], above: Mapping[Any, Any], dots: int, in_schedule: bool = False
+) -> dict[str, Any]:
+    merged = {str(key): value for key, value in below.items()}
+    for key, value in ((str(key), value) for key, value in above.items()):
+        old = merged.get(key)
+        is_schedule = in_schedule or key in _REPLACED_WHOLE
+        if isinstance(value, Mapping) and (dots > 0 or not is_schedule):
+            if key == "frmarg" and old is not None and _is_by_region(value) and not _is_by_region(old):
+                old = {EVERY_REGION: old}
+            value = _merged(old if isinstance(old, Mapping) else {}, value, dots - 1, is_schedule)
+        merged[key] = value
     return merged
+
+
+def _is_by_region(frmarg: Any) -> bool:
+    return isinstance(frmarg, Mapping) and not all(str(key).isdecimal() for key in frmarg)
 
 
 def _anchored(values: dict[str, Any], folder: Path) -> dict[str, Any]:
     """Make a layer's paths independent of where it came from."""
     data, tables = values.get("data"), values.get("tables")
     if isinstance(data, str) and data not in bundled_data_sets():
-        values["data"] = str(folder / data)
+        path = str(folder / os.path.expanduser(data))
+        # Path drops the dot of `./us2023`, which tells a folder from the bundled name.
+        values["data"] = os.path.join(os.curdir, path) if path in bundled_data_sets() else path
     if isinstance(tables, Mapping):
         values["tables"] = {
-            name: str(folder / file) if isinstance(file, str | os.PathLike) else file
+            name: str(folder / os.path.expanduser(file)) if isinstance(file, str | os.PathLike) else file
             for name, file in tables.items()
         }
     return values

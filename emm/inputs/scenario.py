@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,9 +13,9 @@ import pandas as pd
 from emm.errors import Fault, InputError, refuse, suggestion
 from emm.inputs import limits
 from emm.inputs.bundled import bundled_data_sets
-from emm.inputs.checks import check_settings
+from emm.inputs.checks import check_settings, respelt
 from emm.inputs.dataset import read_tables
-from emm.inputs.layers import file_layers, find_scenario, origin_of, override_layer, resolve
+from emm.inputs.layers import Layer, file_layers, find_scenario, origin_of, override_layer, resolve
 from emm.inputs.settings import DataSetSettings, Settings
 from emm.inputs.source import Source, read_source
 from emm.inputs.tables import TABLES
@@ -51,17 +51,22 @@ def load_scenario(
     overrides = {**(settings or {}), **more}
     layers = file_layers(path) + [override_layer(key, value) for key, value in overrides.items()]
     resolved = resolve(layers)
-    refuse(Fault(origin_of("solver", layers), cause) for cause in option_faults(resolved.solver))
+    refuse(
+        Fault(origin_of(f"solver.{option}", layers), cause)
+        for option, value in resolved.solver.items()
+        for cause in option_faults({option: value})
+    )
     folder = _data_folder(resolved.data, origin_of("data", layers))
     source = read_source(folder / "dataset.yaml", limits.YAML_BYTES)
     values = load_yaml(source)
     check_format_version(values.get("format_version"), source.path)
     data_set = validate(DataSetSettings, values, lambda _: source.path)
     name = path.resolve().parent.name if path.stem == "scenario" else path.stem
-    loaded = Scenario(name, resolved, data_set, _table_sources(folder, resolved, origin_of("tables", layers)))
-    causes = check_settings(resolved, data_set.base_year, tables_of(loaded))
+    loaded = Scenario(name, resolved, data_set, _table_sources(folder, resolved, layers))
+    tables = tables_of(loaded)
+    causes = check_settings(resolved, data_set.base_year, tables)
     refuse(Fault(origin_of(key, layers), f"{key}: {cause}") for key, cause in causes)
-    return loaded
+    return replace(loaded, settings=respelt(resolved, tables))
 
 
 def tables_of(scenario: Scenario) -> dict[str, pd.DataFrame]:
@@ -102,9 +107,11 @@ def _data_folder(data: str, origin: str) -> Path:
     return bundled.get(data, Path(data))
 
 
-def _table_sources(folder: Path, settings: Settings, origin: str) -> dict[str, Source]:
+def _table_sources(folder: Path, settings: Settings, layers: list[Layer]) -> dict[str, Source]:
     faults = [
-        Fault(origin, f"tables.{name}: unknown table; {suggestion(name, TABLES)}")
+        Fault(
+            origin_of(f"tables.{name}", layers), f"tables.{name}: unknown table; {suggestion(name, TABLES)}"
+        )
         for name in settings.tables
         if name not in TABLES
     ]

@@ -8,8 +8,25 @@ from pydantic.fields import FieldInfo
 
 from emm.errors import Fault, InputError, suggestion
 from emm.inputs.limits import FORMAT_VERSION
+from emm.inputs.settings import Settings
 
 Model = TypeVar("Model", bound=BaseModel)
+
+_EXPECTED = {  # by pydantic's type of error
+    "bool_parsing": "true or false",
+    "bool_type": "true or false",
+    "dict_type": "`name: value` lines",
+    "model_type": "`name: value` lines",
+    "float_parsing": "a plain number such as 10000 or 0.25",
+    "float_type": "a plain number such as 10000 or 0.25",
+    "int_from_float": "a whole number",
+    "int_parsing": "a whole number",
+    "int_type": "a whole number",
+    "string_type": "text",
+    "too_long": "a list of {max_length} or fewer",
+    "too_short": "a list of {min_length} or more",
+    "tuple_type": "a list such as [1, 2]",
+}
 
 
 def validate(model: type[Model], values: Mapping[str, Any], origin: Callable[[str], str]) -> Model:
@@ -17,7 +34,11 @@ def validate(model: type[Model], values: Mapping[str, Any], origin: Callable[[st
     try:
         return model.model_validate(values)
     except ValidationError as error:
-        raise InputError(*(_fault(model, found, origin) for found in error.errors())) from None
+        errors = error.errors()
+        # pydantic drops a list's bad items and then finds it too short.
+        with_bad_item = {found["loc"][:-1] for found in errors}
+        errors = [e for e in errors if e["type"] != "too_short" or e["loc"] not in with_bad_item]
+        raise InputError(*(_fault(model, found, origin) for found in errors)) from None
 
 
 def check_format_version(found: object, file: str) -> None:
@@ -57,24 +78,40 @@ def range_of(field: FieldInfo) -> str:
 
 def _fault(model: type[BaseModel], error: Any, origin: Callable[[str], str]) -> Fault:
     key = ".".join(str(part) for part in error["loc"])
-    fields = dict(dotted_fields(model))
     if error["type"] == "extra_forbidden":
-        moved = [name for name in fields if name.rpartition(".")[2] == key.rpartition(".")[2]]
-        hint = f"did you mean {moved[0]!r}?" if moved else suggestion(key, [*fields, *model.model_fields])
-        cause = f"unknown setting; {hint}"
+        cause = _unknown(model, key)
     elif error["type"] == "missing":
         cause = "is missing"
     elif error["type"] == "value_error":
         cause = str(error["ctx"]["error"])
-    elif error["type"] in ("model_type", "dict_type"):
-        cause = f"found {error['input']!r:.80}, expected `name: value` lines"
     else:
-        field = fields.get(key)
-        expected = error["msg"].removeprefix("Input should be ").split(", unable")[0]
-        if field and error["type"] in ("greater_than_equal", "less_than_equal"):
+        field = dict(dotted_fields(model)).get(key)
+        expected = error["msg"].removeprefix("Input should be ")
+        if error["type"] in _EXPECTED:
+            expected = _EXPECTED[error["type"]].format(**error.get("ctx", {}))
+        elif field and error["type"] in ("greater_than_equal", "less_than_equal"):
             expected = range_of(field)
-        if error["type"] == "float_parsing":
-            expected = "a plain number such as 10000 or 0.25"
+        found = "nothing" if error["input"] is None else f"{error['input']!r:.80}"
         unit = f" ({unit_of(field)})" if field and unit_of(field) else ""
-        cause = f"found {error['input']!r:.80}, expected {expected}{unit}"
+        cause = f"found {found}, expected {expected}{unit}"
     return Fault(origin(key), f"{key}: {cause}" if key else cause)
+
+
+def _unknown(model: type[BaseModel], key: str) -> str:
+    fields = dict(dotted_fields(model))
+    section, _, name = key.rpartition(".")
+    if key in fields:
+        return f"in a file, write `{section}:` with `{name}:` indented below it"
+    if moved := [known for known in fields if known.rpartition(".")[2] == name]:
+        return f"unknown setting; did you mean {moved[0]!r}?"
+    if model is Settings and key == "base_year":
+        return "belongs in the data set's dataset.yaml"
+    if model is Settings and key == "extends":
+        return "is only for a scenario file"
+    # Within a section the shared prefix would make every name look close.
+    beside = [known.rpartition(".")[2] for known in fields if section and known.startswith(f"{section}.")]
+    if beside:
+        return f"unknown setting; {suggestion(name, beside)}"
+    known = [*model.model_fields, *(["extends"] if model is Settings else [])]
+    hint = suggestion(key, [*known, *fields])
+    return f"unknown setting; {hint if hint.startswith('did you mean') else suggestion(key, known)}"
