@@ -1,0 +1,134 @@
+"""Write the reference pages from the declarations. Run it with `make docs`."""
+
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+
+from emm.inputs.declaration import Column, Table
+from emm.inputs.settings import DataSetSettings, Settings
+from emm.inputs.tables import TABLES
+from emm.inputs.validation import dotted_fields, range_of, unit_of
+
+NOTICE = "<!-- Written by docs/generate_reference.py. Change the declarations and run `make docs`. -->"
+
+
+def pages() -> dict[str, str]:
+    """The text of each generated page, by its file name in `docs/`."""
+    return {"tables.md": _tables_page(), "settings.md": _settings_page()}
+
+
+def page(title: str, *blocks: str) -> str:
+    return "\n\n".join([NOTICE, f"# {title}", *blocks]) + "\n"
+
+
+def markdown_table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    lines = [header, ["---"] * len(header), *rows]
+    # A pair of bare dollar signs would be rendered as a formula.
+    escapes = str.maketrans({"|": r"\|", "$": r"\$"})
+    return "\n".join("| " + " | ".join(cell.translate(escapes) for cell in line) + " |" for line in lines)
+
+
+def _tables_page() -> str:
+    index = (
+        (f"[`{name}`](#{name})", "optional" if table.optional else "required", table.meaning)
+        for name, table in TABLES.items()
+    )
+    return page(
+        "Input tables",
+        "A data set holds each table as `NAME.csv` or `NAME.xlsx`; see [Inputs](inputs.md). The key columns\n"
+        "together identify a row. A column with a default may be left out, or have blank cells. Money is in\n"
+        "dollars of the base year. A share is a fraction of one: write `0.08` or `8%`.",
+        markdown_table(("Table", "File", "Holds"), index),
+        *(block for table in TABLES.values() for block in _table_blocks(table)),
+    )
+
+
+def _table_blocks(table: Table) -> list[str]:
+    rows = [_column_row(f"`{column.name}`", column, "key") for column in table.keys]
+    rows += [_column_row(f"`{column.name}`", column, _cell_default(column)) for column in table.values]
+    meaning = table.meaning
+    if across := table.across:
+        key = across.key
+        meaning += f"\nThe columns after the keys are headed by {key.name} ({_allowed(key)})."
+        default = "required" if across.complete else "gaps allowed"
+        rows.append(_column_row(f"one per {key.name}", across.value, default))
+    header = ("Column", "Unit", "Range", "Default", "Meaning")
+    return [f"## {table.name}", meaning, markdown_table(header, rows)]
+
+
+def _column_row(label: str, column: Column, default: str) -> tuple[str, ...]:
+    return label, column.unit, _allowed(column), default, column.meaning
+
+
+def _allowed(column: Column) -> str:
+    if column.choices:
+        return ", ".join(column.choices)
+    if column.refers_to:
+        return f"a name in [`{column.refers_to}`](#{column.refers_to})"
+    if column.kind in ("name", "text"):
+        return column.kind
+    if column.kind == "flag":
+        return "yes, no"
+    if math.isinf(column.high):
+        return "any" if math.isinf(column.low) else f"{column.low:.10g} or more"
+    return f"{column.low:.10g} to {column.high:.10g}"
+
+
+def _cell_default(column: Column) -> str:
+    if not column.optional:
+        return "required"
+    if column.kind == "flag":
+        return "yes" if column.default else "no"
+    return "blank" if column.default is None else _as_yaml(column.default)
+
+
+def _settings_page() -> str:
+    sections: dict[str, list[tuple[str, FieldInfo]]] = {}
+    for name, field in dotted_fields(Settings):
+        sections.setdefault(name.rpartition(".")[0] or "General", []).append((name, field))
+    return page(
+        "Settings",
+        "`--set` and `--vary` take these dotted names. In a scenario file the part after the dot is\n"
+        "indented under its section. [Inputs](inputs.md) explains `extends`, paths and schedules.",
+        *(block for title, fields in sections.items() for block in (f"## {title}", _settings_table(fields))),
+        "## dataset.yaml",
+        "This file lies beside a data set's tables. It holds what belongs to the base year in any scenario.",
+        _settings_table(dotted_fields(DataSetSettings)),
+    )
+
+
+def _settings_table(fields: Iterable[tuple[str, FieldInfo]]) -> str:
+    rows = (
+        (
+            f"`{name}`",
+            unit_of(field),
+            "true, false" if field.annotation is bool else range_of(field),
+            "required" if field.is_required() else f"`{_as_yaml(field.default)}`",
+            field.description or "",
+        )
+        for name, field in fields
+    )
+    return markdown_table(("Setting", "Unit", "Range", "Default", "Meaning"), rows)
+
+
+def _as_yaml(value: Any) -> str:
+    if isinstance(value, BaseModel):
+        value = value.model_dump()
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key}: {_as_yaml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, tuple | list):
+        return "[" + ", ".join(map(_as_yaml, value)) + "]"
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, int | float):
+        return f"{value:.10g}"
+    return "null" if value is None else str(value) or '""'
+
+
+if __name__ == "__main__":
+    for file_name, text in pages().items():
+        Path(__file__).with_name(file_name).write_text(text, encoding="utf-8", newline="\n")
