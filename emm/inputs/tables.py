@@ -9,6 +9,7 @@ DAY_TYPES = ("weekday", "weekend", "peak")
 KINDS = ("thermal", "hydro", "steady", "variable", "storage")
 STAGES = ("generation", "transmission", "distribution")
 EVERY_REGION = "all"
+ALL_SECTORS = "all"
 NATION = "United States"
 
 

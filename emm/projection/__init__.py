@@ -1,0 +1,1 @@
+"""The projection: load, dispatch, planning and pricing, year by year."""

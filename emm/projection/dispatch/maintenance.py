@@ -1,0 +1,24 @@
+"""Place planned outages in the slack seasons (EPO$PM)."""
+
+import numpy as np
+
+from emm.projection.fleet import Fleet
+from emm.projection.points import HOURS_PER_YEAR, ratio
+from emm.projection.system import System
+
+_MOST_WEIGHT = 3.5  # so that no season has a whole fleet out, at the highest planned outage rate allowed
+
+
+def maintenance_weight(system: System, fleet: Fleet, net_load_gw: np.ndarray) -> np.ndarray:
+    """Each season's planned outages over the year's mean. They fill the seasons' net peaks to one level."""
+    rate = system.technology["planned_outage_rate"] * system.is_kind("thermal", "hydro", "storage")
+    mean_gw = (fleet.gw @ rate)[:, None]
+    peak_gw = system.season_peak(net_load_gw)
+    share_of_year = system.season_hours / HOURS_PER_YEAR
+    low, high = peak_gw.min(axis=1, keepdims=True), peak_gw.max(axis=1, keepdims=True) + mean_gw
+    for _ in range(50):
+        level = (low + high) / 2
+        out_gw = np.clip(level - peak_gw, 0, _MOST_WEIGHT * mean_gw)
+        enough = (out_gw @ share_of_year)[:, None] >= mean_gw
+        low, high = np.where(enough, low, level), np.where(enough, level, high)
+    return ratio(out_gw, mean_gw, 1)

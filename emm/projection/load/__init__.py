@@ -1,0 +1,1 @@
+"""Load and DSM: from prices to load at the 864 points."""

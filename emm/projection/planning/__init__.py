@@ -1,0 +1,1 @@
+"""Capacity planning (ECP) and its reserve row."""

@@ -1,0 +1,51 @@
+"""The 864 points of a year, and their grouping into slices."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+DAYS = 36  # 12 months × 3 day types
+POINTS = DAYS * 24
+HOURS_PER_YEAR = 8760
+MONTH = np.repeat(np.arange(1, 13), 72)
+HOUR = np.tile(np.arange(1, 25), DAYS)  # hour ending
+
+
+def on_one_clock(local: np.ndarray, hours_behind: np.ndarray) -> np.ndarray:
+    """Move (region, ..., point) from local time to the model's clock. Each day wraps round on itself."""
+    by_day = local.reshape(*local.shape[:-1], DAYS, 24)
+    moved = [np.roll(region, shift, axis=-1) for region, shift in zip(by_day, hours_behind, strict=True)]
+    return np.array(moved).reshape(local.shape)
+
+
+def members(index: np.ndarray, count: int) -> np.ndarray:
+    """An (item, group) matrix of ones and zeros, which sums items into their groups."""
+    return (index[:, None] == np.arange(count)).astype(float)
+
+
+def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float | np.ndarray = 0.0) -> np.ndarray:
+    """`top / bottom`, or `otherwise` where the bottom is not positive."""
+    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)
+
+
+@dataclass(frozen=True)
+class Slices:
+    """Groups of hours that are the same in every region. They are in order of season."""
+
+    point_hours: np.ndarray  # (point, slice): the hours of each point in each slice
+    season: np.ndarray
+
+    @cached_property
+    def hours(self) -> np.ndarray:
+        return self.point_hours.sum(axis=0)
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        return self.point_hours / self.hours
+
+    def mean(self, by_point: np.ndarray) -> np.ndarray:
+        return by_point @ self.weights
+
+    def gwh(self, gw_by_point: np.ndarray) -> np.ndarray:
+        return gw_by_point @ self.point_hours

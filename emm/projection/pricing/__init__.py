@@ -1,0 +1,1 @@
+"""Pricing: regulated, competitive and final prices, and the accounts behind them."""

@@ -1,0 +1,158 @@
+"""The labelled state of a projection. It is the result, and all that one year hands to the next."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from emm.inputs.tables import ALL_SECTORS, NATION, SECTORS, STAGES
+from emm.projection.system import System
+
+OWNERS = ("private", "public")
+COMPONENTS = (
+    "regulated_running_cost",
+    "regulated_net_purchases",
+    "regulated_capital",
+    "competitive_energy",
+    "competitive_reliability",
+    "fixed_om_and_overheads",
+    "generation_taxes",
+    "renewable_credits",
+    "dsm",
+    "stranded_cost_recovery",
+    "transmission",
+    "distribution",
+    "regulated_residual",
+    "competitive_residual",
+    "rate_freeze",
+)
+
+
+class Variable(NamedTuple):
+    dims: str
+    unit: str
+    meaning: str
+    dtype: type = float
+
+
+_SECTOR, _SERVICE = "year region sector", "year region service"
+_PLANT, _REGION, _SLICE = "year region technology", "year region", "year region slice"
+
+VARIABLES = {
+    "division_price": Variable("year division sector", "$/MWh", "Retail price"),
+    "division_sales": Variable("year division sector", "TWh", "Retail sales"),
+    "division_service_price": Variable("year division service", "$/MWh", "Retail price"),
+    "division_service_sales": Variable("year division service", "TWh", "Retail sales"),
+    "price": Variable(_SECTOR, "$/MWh", "Retail price"),
+    "sales": Variable(_SECTOR, "TWh", "Retail sales"),
+    "regulated_price": Variable(_SECTOR, "$/MWh", "Cost of service, or the frozen price"),
+    "competitive_price": Variable(_SECTOR, "$/MWh", "Delivered competitive price, with any sector subsidy"),
+    "applied_frmarg": Variable(_SECTOR, "share", "Competitive share; 0 while a freeze sets the final price"),
+    "service_price": Variable(_SERVICE, "$/MWh", "Retail price"),
+    "service_sales": Variable(_SERVICE, "TWh", "Retail sales"),
+    "price_response": Variable(_SERVICE, "", "Logarithm of sales over the outlook"),
+    "price_component": Variable("year region component", "$/MWh", "Part of the all-sector price"),
+    "deflator": Variable("year", "", "Nominal dollars per base-year dollar"),
+    "slice_hours": Variable("year slice", "h", "Hours in the slice"),
+    "slice_load": Variable(_SLICE, "GW", "Mean load at the plants"),
+    "energy_price": Variable(_SLICE, "$/MWh", "Marginal running cost, after trade"),
+    "reliability_price": Variable(_SLICE, "$/MWh", "VOLL × marginal unserved energy"),
+    "generation": Variable(_PLANT, "TWh", "Output; storage is net of charging"),
+    "co2": Variable(_PLANT, "Mt", "CO2 emitted"),
+    "curtailment": Variable(_REGION, "TWh", "Must-take output that found no use"),
+    "shed_load": Variable(_REGION, "TWh", "Load that dispatch could not serve, at mean availability"),
+    "net_imports": Variable(_REGION, "TWh", "From other regions, after losses"),
+    "flow": Variable("year tie", "TWh", "Energy sent"),
+    "firm_trade": Variable("year tie season", "GW", "Firm capacity sold"),
+    "tie_capacity": Variable("year tie season", "GW", "Transfer limit"),
+    "capacity": Variable(_PLANT, "GW", "Capacity"),
+    "added": Variable(_PLANT, "GW", "Announced and planned additions"),
+    "retired": Variable(_PLANT, "GW", "Announced, age and early retirements"),
+    "old_capacity": Variable(_PLANT, "GW", "What is left of the base-year fleet"),
+    "new_capacity_kept": Variable(_PLANT, "share", "Newer plant that this year's announcements leave running"),
+    "overnight_cost": Variable(_PLANT, "$/kW", "Cost of a new plant, after learning and with its site"),
+    "new_plant_charge": Variable(_PLANT, "$/kW-year", "Annualised capital cost, after investment credit"),
+    "capacity_credit": Variable(_PLANT, "share", "Worth of one more GW to reliability, over a perfect GW's"),
+    "energy_revenue": Variable(_PLANT, "million $", "Output at the energy price"),
+    "reliability_revenue": Variable(_PLANT, "million $", "Capacity credit at the reliability price"),
+    "credit_revenue": Variable(_PLANT, "million $", "Renewable credits and production tax credits"),
+    "running_cost": Variable(_PLANT, "million $", "Fuel, variable O&M and carbon"),
+    "fixed_cost": Variable(_PLANT, "million $", "Fixed O&M and upkeep"),
+    "capital_cost": Variable(_PLANT, "million $", "Annualised capital of plant added since the base year"),
+    "retirement_saving": Variable(_PLANT, "$/kW-year", "What closing the least efficient old plant would save"),
+    "peak": Variable(_REGION, "GW", "Highest load of the 864 points"),
+    "reserve_margin": Variable(_REGION, "share", "Spare capacity in the tightest season, over peak load"),
+    "lole": Variable(_REGION, "h", "Expected hours of loss of load"),
+    "eue": Variable(_REGION, "GWh", "Expected unserved energy"),
+    "reliability_value": Variable(_REGION, "$/kW-year", "Left side of the reserve row, evaluated exactly"),
+    "reliability_target": Variable(_REGION, "$/kW-year", "Right side of the reserve row"),
+    "margin_skew": Variable(_REGION, "", "Skew g1 of the margin, weighted by risk; doubt the series past ±1"),
+    "co2_price": Variable("year", "$/tonne", "The carbon price, or the cap's shadow price if that is higher"),
+    "credit_spot_price": Variable(_REGION, "$/MWh", "Shadow price of the renewable standard"),
+    "credit_price": Variable(_REGION, "$/MWh", "Price of renewable credits in rates"),
+    "credit_shortfall": Variable(_REGION, "TWh", "The region's part of its market's missing credits"),
+    "rate_base": Variable("year region owner stage", "million $", "Net plant"),
+    "inherited_plant": Variable(_REGION, "million $", "What is left of the base-year generation rate base"),
+    "stranded_cost": Variable(_REGION, "million $", "Charges on inherited plant that competition would not pay"),
+    "revenue_ratio": Variable(_REGION, "", "Competitive generation revenue over cash outlay"),
+    "revenue_gap": Variable(_REGION, "", "That ratio, blended by FRMARG and averaged with last year's"),
+    "regulated_residual": Variable("region", "$/MWh", "Calibration: what the bounded rate base leaves"),
+    "competitive_residual": Variable("region service", "$/MWh", "Calibration: actual less competitive price"),
+    "tariff_factor": Variable("region service", "", "Calibration: actual tariff over allocated cost"),
+    "iterations": Variable("year", "", "Passes of the fixed point", int),
+    "max_relative_change": Variable("year", "share", "Largest change in the last pass, before damping"),
+    "worst_region": Variable("year", "", "Position in `region` of the region with that change", int),
+    "converged": Variable("year", "", "Whether that change is within the tolerance", bool),
+}
+
+
+class State:
+    """The dataset, with quick access to one year's plain arrays. Only the driver writes."""
+
+    def __init__(self, system: System, slice_count: int) -> None:
+        ends = [[system.regions[r] for r in end] for end in (system.tie_from, system.tie_to)]
+        coords: dict[str, Any] = {
+            "year": system.years,
+            "region": system.regions,
+            "division": [*system.divisions, NATION],
+            "sector": [*SECTORS, ALL_SECTORS],
+            "service": system.services,
+            "technology": system.technologies,
+            "component": list(COMPONENTS),
+            "owner": list(OWNERS),
+            "stage": list(STAGES),
+            "season": np.arange(1, len(system.season_hours) + 1),
+            "slice": np.arange(1, slice_count + 1),
+            "tie": np.array([f"{a} to {b}" for a, b in zip(*ends, strict=True)], dtype=str),
+        }
+        self._arrays = {
+            name: np.zeros([len(coords[dim]) for dim in variable.dims.split()], variable.dtype)
+            for name, variable in VARIABLES.items()
+        }
+        coords["fuel"] = ("technology", list(system.technology["fuel"]))
+        coords["service_sector"] = ("service", list(system.service["sector"]))
+        self.dataset = xr.Dataset(
+            {
+                name: (dims.split(), self._arrays[name], {"units": unit, "long_name": meaning})
+                for name, (dims, unit, meaning, _) in VARIABLES.items()
+            },
+            coords,
+        )
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        view = self._arrays[name].view()
+        view.flags.writeable = False
+        return view
+
+    def write(self, y: int, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            self._arrays[name][y if _is_yearly(name) else ...] = value
+
+    def year(self, y: int) -> dict[str, np.ndarray]:
+        """What `write` needs to restore a year."""
+        return {name: array[y] if _is_yearly(name) else array for name, array in self._arrays.items()}
+
+
+def _is_yearly(name: str) -> bool:
+    return VARIABLES[name].dims.startswith("year")

@@ -1,0 +1,1 @@
+"""Loss of load for one system: cumulants and exact convolution."""
