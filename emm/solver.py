@@ -14,9 +14,12 @@ from emm.errors import SolveError
 # HiGHS fixes its thread pool at the first solve of a process, and fails if the count changes later.
 # Its log would break the progress bar.
 _FIXED_OPTIONS = {"threads": "1", "output_flag": "false"}
-# Devex weights cost nothing to start, where steepest-edge weights would be recomputed for each basis.
-_DEFAULT_OPTIONS = {"solver": "simplex", "simplex_dual_edge_weight_strategy": "1"}
-_STATUSES = np.array([highspy.HighsBasisStatus(code) for code in range(5)], dtype=object)
+# The models are written in well-scaled units; HiGHS's own scaling doubles the pivots of planning.
+_DEFAULT_OPTIONS = {
+    "solver": "simplex",
+    "simplex_scale_strategy": "0",
+    "simplex_dual_edge_weight_strategy": "1",
+}
 
 
 @dataclass(frozen=True)
@@ -50,10 +53,7 @@ def option_faults(options: Mapping[str, str]) -> Iterator[str]:
 
 
 class Solver:
-    """Solves LPs of one shape, each from the basis of the last.
-
-    The basis is all that is carried over, so a solver given a stored basis repeats the same pivots.
-    """
+    """Solves LPs of one shape, each from the basis of the last."""
 
     def __init__(self, options: Mapping[str, str]) -> None:
         self._options = options

@@ -168,7 +168,9 @@ class Pricing(Section):
     generation_depreciation: float = _share(0.05, "Yearly depreciation of the net plant", 0.3)
     wires_depreciation: float = _share(0.04, "The same for transmission and distribution", 0.3)
     wires_om_share: float = _share(0.38, "O&M and overheads in base-year wires revenue", 0.9)
-    wires_upkeep: float = _share(0.075, "Yearly wires investment before growth, over base-year plant", 0.3)
+    wires_upkeep: float = _share(
+        0.075, "Yearly wires investment, over base-year plant scaled to the peak", 0.3
+    )
     distribution_use: tuple[Annotated[float, Field(ge=0.01, le=10)], ...] = _setting(
         (1.0, 0.7, 0.25, 0.5),
         "Distribution cost per kW of peak, for " + ", ".join(SECTORS),

@@ -45,7 +45,7 @@ class Risk:
         """Load less wind, solar, interruptible load and what storage shaves."""
         system = self.system
         net_gw = self.load.gw - self.load.interruptible_gw - self._variable[0].sum(axis=1)
-        for t in np.flatnonzero(system.is_kind("storage")):
+        for t in np.flatnonzero(system.is_kind("storage")).tolist():
             net_gw = self._shaved(net_gw, t, self.supply.fleet.gw[:, t])
         return net_gw
 
@@ -75,7 +75,9 @@ class Risk:
     @cached_property
     def slice_price(self) -> np.ndarray:
         """The reliability price, $/MWh."""
-        return self._price if self.system.settings.reliability.pool_by_slice else self.slices.mean(self._price)
+        return (
+            self._price if self.system.settings.reliability.pool_by_slice else self.slices.mean(self._price)
+        )
 
     @cached_property
     def season_value(self) -> np.ndarray:
@@ -94,7 +96,9 @@ class Risk:
         system = self.system
         capacity_gw = self.supply.fleet.gw @ nameplate_share(system) + system.foreign_gw
         trade_gw = (system.enters - system.leaves).T @ self.firm_trade_gw
-        return (capacity_gw[:, None] + trade_gw - system.season_peak(self.net_load_gw)) / self.peak_gw[:, None]
+        return (capacity_gw[:, None] + trade_gw - system.season_peak(self.net_load_gw)) / self.peak_gw[
+            :, None
+        ]
 
     @cached_property
     def steepness(self) -> np.ndarray:
@@ -118,13 +122,15 @@ class Risk:
         """
         system = self.system
         weight, worth = self._point_weight, self._point_worth
-        credit = np.einsum("nrz,nt->rtz", self._season_worth, self._unit_cumulants) * self._unit_share(profile)
+        credit = np.einsum("nrz,nt->rtz", self._season_worth, self._unit_cumulants) * self._unit_share(
+            profile
+        )
         variable = system.is_kind("variable")
         step_gw = 1e-4 * self.peak_gw[:, None, None]
         more = self._low_tail(self.supply.output_gw[:, variable] + step_gw * profile[:, variable])
         gain = more[0] - self._variable[0] + worth[0][:, None] * (more[1] - self._variable[1])
         credit[:, variable] = (gain / step_gw * weight[:, None]) @ system.in_season
-        for t in np.flatnonzero(system.is_kind("storage")):
+        for t in np.flatnonzero(system.is_kind("storage")).tolist():
             added_gw = _STORAGE_STEP * self.peak_gw
             shaved_gw = self.net_load_gw - self._shaved(self.net_load_gw, t, added_gw)
             credit[:, t] = (shaved_gw * weight) @ system.in_season / added_gw[:, None]
@@ -145,9 +151,13 @@ class Risk:
     def _unit_share(self, profile: np.ndarray) -> np.ndarray:
         """The share of capacity that counts as whole-or-out units, by technology and season."""
         system = self.system
-        share = self.supply.in_service * (nameplate_share(system) * system.is_kind("thermal", "hydro"))[:, None]
+        share = (
+            self.supply.in_service * (nameplate_share(system) * system.is_kind("thermal", "hydro"))[:, None]
+        )
         steady = system.is_kind("steady")
-        share[:, steady] = profile[:, steady, :1] / (1 - system.technology["forced_outage_rate"][steady, None])
+        share[:, steady] = profile[:, steady, :1] / (
+            1 - system.technology["forced_outage_rate"][steady, None]
+        )
         return share
 
     @cached_property

@@ -22,7 +22,9 @@ def grown(known: Mapping[int, float], years: np.ndarray) -> np.ndarray:
     return held(known, years) * growth ** np.maximum(years - last, 0)
 
 
-def scheduled(schedule: float | Mapping[int, float] | None, years: np.ndarray, otherwise: float) -> np.ndarray:
+def scheduled(
+    schedule: float | Mapping[int, float] | None, years: np.ndarray, otherwise: float
+) -> np.ndarray:
     """A setting by year. It is not in force in the base year, nor before its own first year."""
     if isinstance(schedule, Mapping):
         values = held(schedule, years, before=otherwise)

@@ -70,7 +70,9 @@ VARIABLES = {
     "added": Variable(_PLANT, "GW", "Announced and planned additions"),
     "retired": Variable(_PLANT, "GW", "Announced, age and early retirements"),
     "old_capacity": Variable(_PLANT, "GW", "What is left of the base-year fleet"),
-    "new_capacity_kept": Variable(_PLANT, "share", "Newer plant that this year's announcements leave running"),
+    "new_capacity_kept": Variable(
+        _PLANT, "share", "Newer plant that this year's announcements leave running"
+    ),
     "overnight_cost": Variable(_PLANT, "$/kW", "Cost of a new plant, after learning and with its site"),
     "new_plant_charge": Variable(_PLANT, "$/kW-year", "Annualised capital cost, after investment credit"),
     "capacity_credit": Variable(_PLANT, "share", "Worth of one more GW to reliability, over a perfect GW's"),
@@ -80,7 +82,9 @@ VARIABLES = {
     "running_cost": Variable(_PLANT, "million $", "Fuel, variable O&M and carbon"),
     "fixed_cost": Variable(_PLANT, "million $", "Fixed O&M and upkeep"),
     "capital_cost": Variable(_PLANT, "million $", "Annualised capital of plant added since the base year"),
-    "retirement_saving": Variable(_PLANT, "$/kW-year", "What closing the least efficient old plant would save"),
+    "retirement_saving": Variable(
+        _PLANT, "$/kW-year", "What closing the least efficient old plant would save"
+    ),
     "peak": Variable(_REGION, "GW", "Highest load of the 864 points"),
     "reserve_margin": Variable(_REGION, "share", "Spare capacity in the tightest season, over peak load"),
     "lole": Variable(_REGION, "h", "Expected hours of loss of load"),
@@ -94,7 +98,9 @@ VARIABLES = {
     "credit_shortfall": Variable(_REGION, "TWh", "The region's part of its market's missing credits"),
     "rate_base": Variable("year region owner stage", "million $", "Net plant"),
     "inherited_plant": Variable(_REGION, "million $", "What is left of the base-year generation rate base"),
-    "stranded_cost": Variable(_REGION, "million $", "Charges on inherited plant that competition would not pay"),
+    "stranded_cost": Variable(
+        _REGION, "million $", "Charges on inherited plant that competition would not pay"
+    ),
     "revenue_ratio": Variable(_REGION, "", "Competitive generation revenue over cash outlay"),
     "revenue_gap": Variable(_REGION, "", "That ratio, blended by FRMARG and averaged with last year's"),
     "regulated_residual": Variable("region", "$/MWh", "Calibration: what the bounded rate base leaves"),
@@ -126,7 +132,7 @@ class State:
             "slice": np.arange(1, slice_count + 1),
             "tie": np.array([f"{a} to {b}" for a, b in zip(*ends, strict=True)], dtype=str),
         }
-        self._arrays = {
+        self._arrays: dict[str, np.ndarray] = {
             name: np.zeros([len(coords[dim]) for dim in variable.dims.split()], variable.dtype)
             for name, variable in VARIABLES.items()
         }

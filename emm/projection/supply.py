@@ -73,7 +73,9 @@ class Supply:
         count = system.settings.dispatch.heat_rate_steps
         thermal, spread = system.is_kind("thermal"), system.technology["heat_rate_spread"]
         shares = np.where(spread[:, None] > 0, 1 / count, np.arange(count) == 0)
-        old_om = np.broadcast_to(system.technology["variable_om_usd_per_mwh"][:, None], (*fleet.gw.shape, count))
+        old_om = np.broadcast_to(
+            system.technology["variable_om_usd_per_mwh"][:, None], (*fleet.gw.shape, count)
+        )
         new_om = ratio(fleet.over_vintages(system.new_cost["variable_om_usd_per_mwh"]), fleet.new_gw)
         new_heat_rate = ratio(fleet.over_vintages(system.new_heat_rate), fleet.new_gw)
         listed = np.dstack([system.base_gw[..., None] * shares > 0, system.may_be_new]) & thermal[:, None]
@@ -103,7 +105,9 @@ class Supply:
         system = self.system
         at = plants_of(system, "hydro")
         output_gw, must_take = self.output_gw[at], self.must_take_share[at[1], None]
-        limit_gw = (self.fleet.gw * system.technology["dependable_share"])[at][:, None] * self.availability[at]
+        limit_gw = (self.fleet.gw * system.technology["dependable_share"])[at][:, None] * self.availability[
+            at
+        ]
         room_gw = np.maximum(limit_gw[:, system.season_of], output_gw) - must_take * output_gw
         return slices.gwh(room_gw), ((1 - must_take) * output_gw * system.hours) @ system.in_season
 

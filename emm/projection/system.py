@@ -64,7 +64,9 @@ class System:
         """The known years of each series in a table, by the labels of its keys."""
         frame = self.tables[table]
         found: dict[Any, dict[int, float]] = {}
-        for *key, year, value in zip(*(frame[name].tolist() for name in (*keys, "year", column)), strict=True):
+        for *key, year, value in zip(
+            *(frame[name].tolist() for name in (*keys, "year", column)), strict=True
+        ):
             found.setdefault(tuple(key), {})[year] = value
         return found
 
@@ -75,7 +77,7 @@ class System:
         result = np.zeros([len(self.horizon), *(len(self.labels[key]) for key in keys)])
         for labels, known in self.by_year(table, column, *keys).items():
             at = tuple(self.labels[key].index(label) for key, label in zip(keys, labels, strict=True))
-            result[(slice(None), *at)] = extend(at, known)
+            np.moveaxis(result, 0, -1)[at] = extend(at, known)
         return result
 
     def is_kind(self, *kinds: str) -> np.ndarray:
@@ -100,7 +102,7 @@ class System:
         self.hours = np.repeat(days, 24) * HOURS_PER_YEAR / (24 * days.sum())
         seasons = self.settings.slices.seasons
         season_of = {month: index for index, season in enumerate(seasons) for month in season.months}
-        self.season_of = np.array([season_of[month] for month in MONTH])
+        self.season_of = np.array([season_of[month] for month in MONTH.tolist()])
         self.in_season = members(self.season_of, len(seasons))
         self.season_hours = self.hours @ self.in_season
         offsets = self.region["utc_offset_hours"]
@@ -121,11 +123,15 @@ class System:
         self.relative_sd = self.array("sites", "relative_sd", *keys)
 
         shape = self.array("renewable_shapes", "factor", *keys, "month", "hour", fill=1)
-        shape = on_one_clock(np.repeat(shape, 3, axis=2).reshape(*self.base_gw.shape, POINTS), self.hours_behind)
+        shape = on_one_clock(
+            np.repeat(shape, 3, axis=2).reshape(*self.base_gw.shape, POINTS), self.hours_behind
+        )
         shape[:, ~self.is_kind("variable")] = 1
         monthly = self.array("hydro_shapes", "factor", "region", "month", fill=1)
         shape[:, self.is_kind("hydro")] = monthly[:, None, MONTH - 1]
-        shape *= (self.is_kind("variable", "steady", "hydro") / (shape @ self.hours))[..., None] * HOURS_PER_YEAR
+        shape *= (self.is_kind("variable", "steady", "hydro") / (shape @ self.hours))[
+            ..., None
+        ] * HOURS_PER_YEAR
         old = self.array("fleet", "capacity_factor", *keys, fill=np.nan)
         new = self.array("sites", "new_capacity_factor", *keys, fill=np.nan)
         # Mean output per GW at each point; zero for plants that run on demand.
@@ -143,12 +149,16 @@ class System:
             self.new_cost[name] = self._new_cost(name, listed)
         self.new_heat_rate = self._new_cost("heat_rate_btu_per_kwh", listed) * self.is_kind("thermal")
         self.potential_gw = self.array("sites", "potential_gw", "region", "technology", fill=np.inf)
-        self.buildable = listed & (self.is_kind("thermal", "storage") | self.has_site) & (self.potential_gw > 0)
+        self.buildable = (
+            listed & (self.is_kind("thermal", "storage") | self.has_site) & (self.potential_gw > 0)
+        )
         self.may_be_new = self.buildable | (self.announced_gw > 0).any(axis=0)
         self.may_exist = self.may_be_new | (self.base_gw > 0)
 
     def _new_cost(self, name: str, listed: np.ndarray) -> np.ndarray:
-        given = self.yearly("new_plant_costs", name, "technology", extend=lambda _, k: series.held(k, self.horizon))
+        given = self.yearly(
+            "new_plant_costs", name, "technology", extend=lambda _, k: series.held(k, self.horizon)
+        )
         return np.nan_to_num(np.where(listed, given, self.technology.get(name, 0.0)))
 
     def _read_ties(self) -> None:
@@ -177,10 +187,16 @@ class System:
         self.co2_tonnes_per_mmbtu = co2[self.technology["fuel"]].to_numpy()
 
         standard = self.yearly(
-            "renewable_standards", "share_of_sales", "region", extend=lambda _, k: series.held(k, years, before=0)
+            "renewable_standards",
+            "share_of_sales",
+            "region",
+            extend=lambda _, k: series.held(k, years, before=0),
         )
         self.renewable_standard = standard * settings.policy.renewable_standards
-        names = [market or f"{region} " for market, region in zip(self.region["credit_market"], self.regions, strict=True)]
+        names = [
+            market or f"{region} "
+            for market, region in zip(self.region["credit_market"], self.regions, strict=True)
+        ]
         self.market_of = np.unique(names, return_inverse=True)[1]
         self.in_market = members(self.market_of, self.market_of.max() + 1)
         hydro = np.outer(self.region["hydro_credit_share"], self.is_kind("hydro"))
@@ -212,7 +228,9 @@ class System:
         for t in np.flatnonzero(self.is_kind("thermal")):
             fuel = self.technology["fuel"][t]
             for r, region in enumerate(self.regions):
-                prices[:, r, t] = series.held({self.years[0]: base[region, fuel], **outlook[region, fuel]}, self.horizon)
+                prices[:, r, t] = series.held(
+                    {self.years[0]: base[region, fuel], **outlook[region, fuel]}, self.horizon
+                )
             prices[1:, :, t] *= factors.get(fold(fuel), 1)
         return prices
 

@@ -68,7 +68,7 @@ class Year:
         self.standing = Supply(system, fleet, maintenance_weight(system, fleet, risk.net_load_gw))
 
     def solve(self, co2_price: float) -> Outcome:
-        plan, guess, rounds = self._plan(co2_price)
+        plan, guess = self._plan(co2_price)
         convergence = self.system.settings.convergence
         supply, steps, mixer = self._supply(plan), PriceSteps(), DualMixer()
         for iteration in range(1, convergence.max_iterations + 1):
@@ -80,18 +80,19 @@ class Year:
             if outcome.change.max() <= convergence.tolerance:
                 break
             guess = steps.next(guess, prices)
-        self.rounds = rounds
         return outcome
 
     def planner(self, co2_price: float) -> YearPlanner:
         model = self.model
         outlook_twh = model.demand.outlook_twh.sum(axis=2)
-        return YearPlanner(model.planner, model.state, self.y, self.standing, self.planning_slices, co2_price, outlook_twh)
+        return YearPlanner(
+            model.planner, model.state, self.y, self.standing, self.planning_slices, co2_price, outlook_twh
+        )
 
     def risk(self, plan: Plan, load: Load, supply: Supply) -> Risk:
         return Risk(supply, load, plan.firm_trade_gw, self.system.voll[self.y], self.slices)
 
-    def _plan(self, co2_price: float) -> tuple[Plan, np.ndarray, int]:
+    def _plan(self, co2_price: float) -> tuple[Plan, np.ndarray]:
         """Plan for the load that the plan's own prices bring: 0.2% of load is 10% of the reserve row."""
         planner, guess, steps = self.planner(co2_price), self.first_guess, PriceSteps()
         plan = planner.first_guess()
@@ -108,14 +109,16 @@ class Year:
                 risk = replace(risk, load=self.demand.at(guess))
             if reserve_row.holds(risk, plan.expected, plan.target).all():
                 break
-        return plan, guess, done + 1
+        return plan, guess
 
     def _supply(self, plan: Plan) -> Supply:
         return replace(self.standing, fleet=self.standing.fleet.changed(plan.built_gw, plan.retired_gw))
 
     def _books(self, plan: Plan, risk: Risk, co2_price: float) -> Books:
         heat = heat_price(self.system, self.y, co2_price)
-        dispatch = self.model.dispatcher.solve(self.y, risk.supply, self.slices, risk.load.gw, plan.tie_gw, heat)
+        dispatch = self.model.dispatcher.solve(
+            self.y, risk.supply, self.slices, risk.load.gw, plan.tie_gw, heat
+        )
         return Books(self.model.state, self.y, plan, dispatch, risk, np.ones(len(self.system.regions)))
 
     def _change(self, guess: np.ndarray, prices: Prices) -> np.ndarray:
@@ -123,7 +126,9 @@ class Year:
         if self.y == 0:
             guess = prices.price  # base-year sales are given, so one pass is exact
         sales_twh = sector_sums(self.system, prices.books.risk.load.sales_twh)
-        answered = self.demand.at(prices.price.clip(min=1)).sales_twh if self.y else prices.books.risk.load.sales_twh
+        answered = (
+            self.demand.at(prices.price.clip(min=1)).sales_twh if self.y else prices.books.risk.load.sales_twh
+        )
         price_move = prices.by_sector(prices.price) / prices.by_sector(guess) - 1
         sales_move = ratio(sector_sums(self.system, answered), sales_twh, 1) - 1
         return np.maximum(np.abs(price_move), np.abs(sales_move)).max(axis=1)

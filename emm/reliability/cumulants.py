@@ -87,7 +87,7 @@ def _guarded(tail: Series, z: np.ndarray, g1: np.ndarray, g2: np.ndarray) -> np.
     if doubtful.any():
         at = z[doubtful][:, None]
         nearer = np.sign(at) * np.minimum(np.maximum(_GUARD_GRID, 1e-12), np.abs(at))
-        value[doubtful] = tail(nearer, g1[doubtful][:, None], g2[doubtful][:, None]).min(axis=1).clip(
-            max=value[doubtful]
+        value[doubtful] = (
+            tail(nearer, g1[doubtful][:, None], g2[doubtful][:, None]).min(axis=1).clip(max=value[doubtful])
         )
     return np.maximum(value, 0)

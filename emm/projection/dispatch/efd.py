@@ -25,7 +25,13 @@ class Dispatcher:
         self._matrices: dict[int, sparse.csc_array] = {}
 
     def solve(
-        self, y: int, supply: Supply, slices: Slices, load_gw: np.ndarray, tie_gw: np.ndarray, heat_price: np.ndarray
+        self,
+        y: int,
+        supply: Supply,
+        slices: Slices,
+        load_gw: np.ndarray,
+        tie_gw: np.ndarray,
+        heat_price: np.ndarray,
     ) -> Dispatch:
         system, steps = self.system, supply.steps
         hydro, storage = plants_of(system, "hydro"), plants_of(system, "storage")
@@ -36,7 +42,7 @@ class Dispatcher:
         demand_gwh = slices.gwh(load_gw + np.maximum(-system.foreign_gw, 0)[:, None])
         must_take_gwh = slices.gwh(supply.must_take_gw)
         step_cost = steps.cost(heat_price)
-        offers = [  # in the order of ACTIVITIES
+        offers: list[tuple[np.ndarray, np.ndarray | float]] = [  # in the order of ACTIVITIES
             (supply.step_gwh(slices), step_cost),
             (must_take_gwh, 0.0),
             (hydro_gwh, supply.variable_om[hydro]),
@@ -128,7 +134,9 @@ class Dispatcher:
 
             efficiency = sparse.diags_array(system.technology["round_trip_efficiency"][storage[1]])
             discharge, charge = each("discharge", len(stores)), each("charge", len(stores))
-            by_season = sparse.vstack([each("hydro", len(hydro[0])), discharge, discharge - efficiency @ charge])
+            by_season = sparse.vstack(
+                [each("hydro", len(hydro[0])), discharge, discharge - efficiency @ charge]
+            )
             blocks = [
                 sparse.kron(by_slice, sparse.eye_array(slice_count), format="csr"),
                 sparse.kron(by_season, np.ones((1, slice_count)), format="csr"),

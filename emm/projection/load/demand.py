@@ -26,7 +26,9 @@ class YearDemand:
     def at(self, service_price: np.ndarray) -> Load:
         system, programmes = self.system, self.programmes
         # Customers answer the mean price on their tariff, not the price of each service.
-        paid, base = ((self.outlook_twh * price) @ system.in_tariff for price in (service_price, self.base_price))
+        paid, base = (
+            (self.outlook_twh * price) @ system.in_tariff for price in (service_price, self.base_price)
+        )
         relative_price = ratio(paid, base, 1)[:, system.tariff_of]
         response = system.settings.load.short_run_elasticity * np.log(relative_price) + self.lagged_response
         wanted_twh = self.outlook_twh * np.exp(response)
@@ -45,7 +47,11 @@ class Demand:
         base_twh, self._shape = fit_services(system)
         start = {int(system.years[0]): 0.0}
         self._flat_twh = system.yearly(
-            "added_load", "sales_twh", "region", "service", extend=lambda _, k: series.held(start | k, system.horizon)
+            "added_load",
+            "sales_twh",
+            "region",
+            "service",
+            extend=lambda _, k: series.held(start | k, system.horizon),
         )
         self.outlook_twh = _outlook(system, base_twh) + self._flat_twh
 
@@ -54,7 +60,10 @@ class Demand:
         if self._flat_twh[y].any():
             flat = ratio(self._flat_twh[y], self.outlook_twh[y])[..., None]
             shape = shape * (1 - flat) + flat * 1000 / HOURS_PER_YEAR
-        short_run, long_run = system.settings.load.short_run_elasticity, system.settings.load.long_run_elasticity
+        short_run, long_run = (
+            system.settings.load.short_run_elasticity,
+            system.settings.load.long_run_elasticity,
+        )
         lag = 1 - short_run / long_run if long_run else 0
         return YearDemand(
             system,
@@ -74,7 +83,9 @@ def _outlook(system: System, base_twh: np.ndarray) -> np.ndarray:
         base = system.base_sales_twh[at]
         return series.grown({int(years[0]): base, **known}, years) - base
 
-    rise_twh = system.yearly("sales_outlook", "sales_twh", "region", "sector", extend=rise)[..., system.sector_of]
+    rise_twh = system.yearly("sales_outlook", "sales_twh", "region", "sector", extend=rise)[
+        ..., system.sector_of
+    ]
 
     def share_of_sector(weights: np.ndarray, otherwise: np.ndarray | float) -> np.ndarray:
         return ratio(weights, (weights @ system.in_sector)[..., system.sector_of], otherwise)

@@ -39,7 +39,9 @@ class CompiledModel:
             columns += [column_at[id(variable)] for variable in linear.linear_vars]
             coefficients += linear.linear_coefs
         # The objective rides along as the last row. Entries are numbered so as to find them once sorted.
-        numbered = sparse.csc_array((np.arange(1, len(rows) + 1), (rows, columns)), (len(bodies) + 1, len(variables)))
+        numbered = sparse.csc_array(
+            (np.arange(1, len(rows) + 1), (rows, columns)), (len(bodies) + 1, len(variables))
+        )
         self._pattern = numbered[:-1].tocsc()
         factors, positions = self._recipe([0, *coefficients], 0)
         self._entries, self._cost = (
@@ -95,7 +97,9 @@ def _members(model: pyo.ConcreteModel, kind: Any) -> Iterable[Any]:
     return (member for component in model.component_objects(kind) for member in component.values())
 
 
-def _positions(model: pyo.ConcreteModel, kind: Any, start: int = 0) -> tuple[dict[str, slice], dict[int, int]]:
+def _positions(
+    model: pyo.ConcreteModel, kind: Any, start: int = 0
+) -> tuple[dict[str, slice], dict[int, int]]:
     """Where each component lies, by name, and each of its members, by identity."""
     spans, end = {}, start
     for component in model.component_objects(kind):

@@ -40,7 +40,11 @@ def build_costs(system: System, state: State, y: int, fleet: Fleet) -> BuildCost
     fixed = charge + system.new_cost["fixed_om_usd_per_kw_year"][y]
 
     credited = finance.annuity(rate, np.minimum(settings.policy.production_credit_years, plant["life_years"]))
-    credit = system.production_credit[y] * credited / finance.recovery_annuity(settings.finance, plant["life_years"])
+    credit = (
+        system.production_credit[y]
+        * credited
+        / finance.recovery_annuity(settings.finance, plant["life_years"])
+    )
     mwh_per_kw = system.new_profile @ system.hours / 1000
     annual = fixed + mwh_per_kw * (system.new_cost["variable_om_usd_per_mwh"][y] - credit)
 

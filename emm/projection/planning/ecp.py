@@ -16,7 +16,6 @@ from emm.projection.records import Plan
 from emm.projection.risk import Risk
 from emm.projection.state import State
 from emm.projection.supply import Supply, heat_price, plants_of
-from emm.projection.system import System
 from emm.solver import Solution, Solver
 
 _FIRM_FEE = 0.05  # $/kW a season, so that firm trade that helps nobody is not made
@@ -41,14 +40,26 @@ class Planner:
             return [(system.regions[r], system.technologies[t]) for r, t in zip(*at, strict=True)]
 
         storage = plants_of(system, "storage")
-        ties = [(system.regions[a], system.regions[b]) for a, b in zip(system.tie_from, system.tie_to, strict=True)]
+        ties = [
+            (system.regions[a], system.regions[b])
+            for a, b in zip(system.tie_from, system.tie_to, strict=True)
+        ]
         self.structure = Structure(
             system.regions,
             slices.season.tolist(),
             [(*plant, step) for step, plant in enumerate(named((steps.region, steps.technology)))],
-            *(named(at) for at in (self.buildable, self.new_thermal, self.new_must_take, self.retirable)),
+            named(self.buildable),
+            named(self.new_thermal),
+            named(self.new_must_take),
+            named(self.retirable),
             named(plants_of(system, "hydro")),
-            dict(zip(named(storage), system.technology["round_trip_efficiency"][storage[1]].tolist(), strict=True)),
+            dict(
+                zip(
+                    named(storage),
+                    system.technology["round_trip_efficiency"][storage[1]].tolist(),
+                    strict=True,
+                )
+            ),
             dict(zip(ties, system.corridor_of.tolist(), strict=True)),
             dict(zip(system.regions, system.market_of.tolist(), strict=True)),
             set(np.compress(system.technology["renewable"], system.technologies)),
@@ -69,7 +80,14 @@ class YearPlanner:
     """One year's choices, on top of the standing fleet."""
 
     def __init__(
-        self, planner: Planner, state: State, y: int, standing: Supply, slices: Slices, co2_price: float, outlook_twh: np.ndarray
+        self,
+        planner: Planner,
+        state: State,
+        y: int,
+        standing: Supply,
+        slices: Slices,
+        co2_price: float,
+        outlook_twh: np.ndarray,
     ) -> None:
         self.planner, self.state, self.y, self.standing, self.slices = planner, state, y, standing, slices
         self.system = system = standing.system
@@ -107,14 +125,18 @@ class YearPlanner:
         change_gw = self._firm_gw(plan, required) - self._firm_gw(last, required)
         return replace(plan, expected=reserve_row.expected(risk, required, change_gw, self.target))
 
-    def data(self, last: Plan, risk: Risk, required: reserve_row.Requirement, rounds_done: int) -> dict[str, Any]:
+    def data(
+        self, last: Plan, risk: Risk, required: reserve_row.Requirement, rounds_done: int
+    ) -> dict[str, Any]:
         system, planner, y = self.system, self.planner, self.y
         load_gw = risk.load.gw * self.lasting_share[:, None] + np.maximum(-system.foreign_gw, 0)[:, None]
-        limit_gw = np.outer(risk.peak_gw, system.new_plant["build_limit_share"]) - self.standing.fleet.added_gw
+        limit_gw = (
+            np.outer(risk.peak_gw, system.new_plant["build_limit_share"]) - self.standing.fleet.added_gw
+        )
         most_gw = limit_gw.clip(0, self.costs.room_gw) * (y >= system.new_plant["lead_years"])
         least_gw = np.zeros_like(most_gw)
         if rounds_done >= _FREE_ROUNDS:
-            # The credits of wind, solar and storage hold only near the last plan. Let thermal plant settle it.
+            # The credits of wind, solar and storage hold only near the last plan, so these move less.
             reach_gw = np.where(system.is_kind("thermal"), np.inf, most_gw * 0.25 ** (rounds_done - 1))
             least_gw = np.clip(last.built_gw - reach_gw, 0, most_gw)
             most_gw = np.minimum(last.built_gw + reach_gw, most_gw)
@@ -154,8 +176,12 @@ class YearPlanner:
         stored, stored_in_season = (gwh / 1000 for gwh in supply.storage_gwh_per_gw(slices))
         storage_gw = supply.fleet.gw[plants_of(system, "storage")][:, None]
         saving = self.state["retirement_saving"][max(y - 1, 0)]
-        retirable_gw = np.minimum(system.base_gw * system.technology["early_retirement_share"], supply.fleet.old_gw)
-        new_cost = system.new_heat_rate[y] / 1000 * self.heat_price + system.new_cost["variable_om_usd_per_mwh"][y]
+        retirable_gw = np.minimum(
+            system.base_gw * system.technology["early_retirement_share"], supply.fleet.old_gw
+        )
+        new_cost = (
+            system.new_heat_rate[y] / 1000 * self.heat_price + system.new_cost["variable_om_usd_per_mwh"][y]
+        )
         must_take_twh = slices.gwh(system.new_profile[planner.new_must_take]) / 1000
         payment = system.settings.policy.compliance_payment
         return self._trade_data() | {
@@ -164,7 +190,9 @@ class YearPlanner:
             "capacity.retirement_saving": saving[planner.retirable],
             "thermal.step_twh": supply.step_gwh(slices) / 1000,
             "thermal.step_cost": supply.steps.cost(self.heat_price),
-            "thermal.twh_per_gw": supply.availability[planner.new_thermal][:, slices.season] * slices.hours / 1000,
+            "thermal.twh_per_gw": supply.availability[planner.new_thermal][:, slices.season]
+            * slices.hours
+            / 1000,
             "thermal.new_cost": (new_cost - self.costs.production_credit)[planner.new_thermal],
             "reservoirs.slice_twh": hydro_gwh / 1000,
             "reservoirs.season_twh": hydro_season_gwh / 1000,
@@ -209,7 +237,10 @@ class YearPlanner:
             return np.where(values > 1e-9, values, 0)
 
         built_gw, retired_gw = np.zeros_like(system.base_gw), np.zeros_like(system.base_gw)
-        built_gw[planner.buildable], retired_gw[planner.retirable] = level("capacity.build"), level("capacity.retire")
+        built_gw[planner.buildable], retired_gw[planner.retirable] = (
+            level("capacity.build"),
+            level("capacity.retire"),
+        )
         growth = level("trade.growth")
         ends = (members(system.corridor_of, len(growth)).T @ (system.leaves + system.enters)) > 0
         due_twh = self._credits_due_twh(risk)
@@ -221,6 +252,8 @@ class YearPlanner:
             firm_trade_gw=level("trade.firm").reshape(self.tie_gw.shape),
             tie_gw=self.tie_gw + growth[system.corridor_of, None] * system.base_tie_gw,
             tie_investment=growth * system.corridor_gw * system.settings.planning.tie_usd_per_kw @ ends / 2,
-            credit_price=solution.duals[planner.compiled.rows["standard.credits"]].clip(min=0)[system.market_of],
+            credit_price=solution.duals[planner.compiled.rows["standard.credits"]].clip(min=0)[
+                system.market_of
+            ],
             credit_shortfall_twh=level("standard.shortfall")[system.market_of] * share_of_market,
         )

@@ -87,10 +87,15 @@ def thermal(b: Any, m: Any, given: Structure) -> None:
 
 def reservoirs(b: Any, m: Any, given: Structure) -> None:
     """Hydro output beyond the run of the river stays within each season's water."""
-    b.slice_twh, b.season_twh, b.running_cost = _data(m.hydro * m.slices), _data(m.hydro * m.seasons), _data(m.hydro)
+    b.slice_twh, b.season_twh, b.running_cost = (
+        _data(m.hydro * m.slices),
+        _data(m.hydro * m.seasons),
+        _data(m.hydro),
+    )
     b.output = _up_to(b.slice_twh)
     b.water = pyo.Constraint(
-        m.hydro * m.seasons, rule=lambda _, r, t, z: _in_season(b.output, (r, t), z, given) <= b.season_twh[r, t, z]
+        m.hydro * m.seasons,
+        rule=lambda _, r, t, z: _in_season(b.output, (r, t), z, given) <= b.season_twh[r, t, z],
     )
     b.cost = _priced_by_slice(b.output, b.running_cost)
 
@@ -163,7 +168,9 @@ def energy(b: Any, m: Any, given: Structure) -> None:
         terms[r, s].append((1 - given.tie_loss) * twh)
     for (r, t, s), twh_per_gw in b.twh_per_gw.items():
         terms[r, s].append(twh_per_gw * m.capacity.build[r, t])
-    b.balance = pyo.Constraint(m.regions * m.slices, rule=lambda _, r, s: sum(terms[r, s]) == b.net_load_twh[r, s])
+    b.balance = pyo.Constraint(
+        m.regions * m.slices, rule=lambda _, r, s: sum(terms[r, s]) == b.net_load_twh[r, s]
+    )
     b.cost = _priced_by_slice(b.shed, b.shed_cost)
 
 
@@ -212,7 +219,9 @@ def standard(b: Any, m: Any, given: Structure) -> None:
                 terms[given.market_of[index[0]]].append(twh)
     for (r, _), twh in m.energy.spill.items():
         terms[given.market_of[r]].append(-twh)
-    b.credits = pyo.Constraint(m.markets, rule=lambda _, k: sum(terms[k]) + b.shortfall[k] >= b.missing_twh[k])
+    b.credits = pyo.Constraint(
+        m.markets, rule=lambda _, k: sum(terms[k]) + b.shortfall[k] >= b.missing_twh[k]
+    )
     b.cost = _priced(b.shortfall, b.payment)
 
 

@@ -57,12 +57,21 @@ def requirement(risk: Risk, target: np.ndarray) -> Requirement:
     slope = np.maximum.accumulate(ratio(np.diff(value), width_gw), axis=-1)
     width_gw[..., -1] = np.inf
     turbine_availability = 1 - system.settings.reliability.turbine_outage_rate
-    unserved_cost = unserved_energy_weight(system) * (value[..., 1:] + value[..., :-1]) / 2 / turbine_availability
+    unserved_cost = (
+        unserved_energy_weight(system) * (value[..., 1:] + value[..., :-1]) / 2 / turbine_availability
+    )
     has_row = system.settings.planning.reserve_rule == "row"
     bound = target - value[..., 0].sum(axis=1) if has_row else np.full_like(target, np.inf)
     spread_gw = np.maximum(np.sqrt(risk.margin[1].max(axis=1)), 0.01 * risk.peak_gw)
     return Requirement(
-        credit, risk.import_credit, at_gw[..., 0], width_gw, slope, unserved_cost, bound, _PENALTY_SDS * spread_gw
+        credit,
+        risk.import_credit,
+        at_gw[..., 0],
+        width_gw,
+        slope,
+        unserved_cost,
+        bound,
+        _PENALTY_SDS * spread_gw,
     )
 
 
@@ -95,12 +104,16 @@ def _margin_wanted(system: System) -> np.ndarray:
 
 def _fixed_margin(risk: Risk, credit: np.ndarray) -> Requirement:
     system = risk.system
-    credit = np.where(system.is_kind("variable", "storage")[:, None], credit, nameplate_share(system)[:, None])
+    credit = np.where(
+        system.is_kind("variable", "storage")[:, None], credit, nameplate_share(system)[:, None]
+    )
     safe_gw = (_margin_wanted(system)[:, None] - risk.season_margin) * risk.peak_gw[:, None]
     ones = np.ones((*safe_gw.shape, SEGMENTS))
     width_gw = np.where(np.arange(SEGMENTS) == 0, np.inf, 0) * ones
     zero = np.zeros(len(safe_gw))
-    return Requirement(credit, np.ones_like(safe_gw), safe_gw, width_gw, ones, 0 * ones, zero, zero + _MARGIN_PENALTY)
+    return Requirement(
+        credit, np.ones_like(safe_gw), safe_gw, width_gw, ones, 0 * ones, zero, zero + _MARGIN_PENALTY
+    )
 
 
 def _curve(risk: Risk, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

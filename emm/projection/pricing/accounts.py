@@ -14,7 +14,9 @@ def revenue_gap(prices: Prices) -> dict[str, np.ndarray]:
     receipts_tax = books.system.settings.pricing.gross_receipts_tax
     expenses = books.running_cost + books.fixed_om_and_overheads + regulated.interest + regulated.income_tax
     expenses += books.energy_purchases + books.firm_purchases + regulated.credit_purchases
-    expenses += revenue * receipts_tax / (1 + receipts_tax) - books.production_credits_by_technology.sum(axis=1)
+    expenses += revenue * receipts_tax / (1 + receipts_tax) - books.production_credits_by_technology.sum(
+        axis=1
+    )
     cover = ratio(revenue, books.generation_investment + expenses, 1)
     frmarg = prices.by_sector(prices.frmarg)[:, -1]
     gap = frmarg * cover + 1 - frmarg
@@ -30,9 +32,13 @@ def plant_accounts(books: Books, heat_price: np.ndarray, planned_weight: float) 
     perfect_usd_per_kw = risk.season_value / (1 - system.settings.reliability.turbine_outage_rate)
     reliability_usd_per_kw = np.einsum("rtz,rz->rt", credit, perfect_usd_per_kw)
 
-    worst_cost = supply.old_heat_rate(np.ones(1))[..., 0] * heat_price + system.technology["variable_om_usd_per_mwh"]
+    worst_cost = (
+        supply.old_heat_rate(np.ones(1))[..., 0] * heat_price + system.technology["variable_om_usd_per_mwh"]
+    )
     margin = (dispatch.energy_price[:, None] - worst_cost[..., None]).clip(min=0)
-    energy_usd_per_kw = (margin * supply.availability[..., dispatch.slices.season]) @ dispatch.slices.hours / 1000
+    energy_usd_per_kw = (
+        (margin * supply.availability[..., dispatch.slices.season]) @ dispatch.slices.hours / 1000
+    )
     upkeep = system.technology["fixed_om_usd_per_kw_year"] + system.technology["upkeep_usd_per_kw_year"]
     loss = upkeep - energy_usd_per_kw - reliability_usd_per_kw
     losing = (loss > 0) & system.is_kind("thermal") & (fleet.old_gw > 0)
@@ -43,7 +49,8 @@ def plant_accounts(books: Books, heat_price: np.ndarray, planned_weight: float) 
         "capacity_credit": np.einsum("rtz,rz->rt", credit, risk.season_weight) * system.may_exist,
         "energy_revenue": (dispatch.output_gwh * dispatch.energy_price[:, None]).sum(axis=2) / 1000,
         "reliability_revenue": fleet.gw * reliability_usd_per_kw,
-        "credit_revenue": books.credits_sold_twh * books.credit_price[:, None] + books.production_credits_by_technology,
+        "credit_revenue": books.credits_sold_twh * books.credit_price[:, None]
+        + books.production_credits_by_technology,
         "running_cost": dispatch.running_cost,
         "fixed_cost": books.fixed_om_by_technology + books.upkeep_by_technology,
         "capital_cost": (fleet.vintage_gw * charges)[recovering].sum(axis=0),

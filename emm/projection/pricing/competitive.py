@@ -27,7 +27,10 @@ def competitive_prices(books: Books, regulated: Regulated) -> Competitive:
     """`(energy + reliability) × losses + fixed O&M + overheads + income tax`, taxed, and then the wires."""
     system, load, y = books.system, books.risk.load, books.y
     pricing, sales_twh = system.settings.pricing, books.sales_twh[:, None]
-    by_point = np.stack([books.dispatch.energy_price, books.reliability_price], axis=1) @ books.dispatch.slices.point_hours.T
+    by_point = (
+        np.stack([books.dispatch.energy_price, books.reliability_price], axis=1)
+        @ books.dispatch.slices.point_hours.T
+    )
     losses = system.region["load_to_sales_ratio"][:, None]
     energy, reliability = (by_point @ load.shape.transpose(0, 2, 1)).transpose(1, 0, 2) * losses / 1000
     credit_cost = books.credit_price * books.credits_due_twh
@@ -51,4 +54,6 @@ def competitive_prices(books: Books, regulated: Regulated) -> Competitive:
     stranded_cost = unpaid.clip(0, regulated.inherited_charges)
     recovery = stranded_cost * pricing.stranded_recovery_share * (0 < y <= pricing.stranded_recovery_years)
     price = delivered + residual + recovery[:, None] / sales_twh
-    return Competitive(energy, reliability, residual, base_residual, price, credit_cost, revenue, stranded_cost, recovery)
+    return Competitive(
+        energy, reliability, residual, base_residual, price, credit_cost, revenue, stranded_cost, recovery
+    )

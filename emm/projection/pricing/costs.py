@@ -74,14 +74,20 @@ class Books:
     def firm_purchases(self) -> np.ndarray:
         """Net, at the seller's reliability price, which a contract holds to the cost of a turbine."""
         system, risk = self.system, self.risk
-        price = risk.season_weight * np.minimum(risk.value * self.reliability_scale, self.plan.target)[:, None]
-        return (self.plan.firm_trade_gw * price[system.tie_from]).sum(axis=1) @ (system.enters - system.leaves)
+        price = (
+            risk.season_weight * np.minimum(risk.value * self.reliability_scale, self.plan.target)[:, None]
+        )
+        return (self.plan.firm_trade_gw * price[system.tie_from]).sum(axis=1) @ (
+            system.enters - system.leaves
+        )
 
     @cached_property
     def production_credits_by_technology(self) -> np.ndarray:
         system, supply = self.system, self.risk.supply
         young = np.arange(len(system.horizon)) > self.y - system.settings.policy.production_credit_years
-        usd_per_mwh = ratio(supply.fleet.over_vintages(system.production_credit * young[:, None]), supply.fleet.new_gw)
+        usd_per_mwh = ratio(
+            supply.fleet.over_vintages(system.production_credit * young[:, None]), supply.fleet.new_gw
+        )
         new_share = ratio(
             supply.fleet.new_gw * system.new_profile.sum(axis=2),
             supply.output_gw.sum(axis=2),

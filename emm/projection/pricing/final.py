@@ -35,7 +35,8 @@ class Prices:
         share = self.by_sector(self.frmarg)[:, -1]
         purchases = books.energy_purchases + books.firm_purchases
         energy, reliability, residual = (
-            (price * twh).sum(axis=1) for price in (competitive.energy, competitive.reliability, competitive.residual)
+            (price * twh).sum(axis=1)
+            for price in (competitive.energy, competitive.reliability, competitive.residual)
         )
         parts = {
             "regulated_running_cost": (1 - share) * books.running_cost,
@@ -72,7 +73,9 @@ def final_prices(books: Books) -> Prices:
     regulated_price = regulated.price * freeze[:, system.sector_of]
     competitive_price = competitive.price
     if system.settings.pricing.sector_subsidy:
-        regulated_mean, competitive_mean = (sector_means(system, p, twh) for p in (regulated_price, competitive_price))
+        regulated_mean, competitive_mean = (
+            sector_means(system, p, twh) for p in (regulated_price, competitive_price)
+        )
         subsidy = regulated_mean * competitive_mean[:, -1:] / regulated_mean[:, -1:] - competitive_mean
         competitive_price = competitive_price + subsidy[:, system.sector_of]
     frmarg = system.frmarg[books.y][:, None] * ~is_final[:, system.sector_of]

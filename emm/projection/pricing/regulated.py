@@ -53,7 +53,9 @@ def regulated_prices(books: Books) -> Regulated:
     if y == 0:
         gw = system.base_gw.sum(axis=1)
         wanted = (actual[:, 0] / taxed - energy_cost - fixed_cost) / charge_rate[:, 0]
-        inherited = wanted.clip(gw * pricing.lowest_rate_base_usd_per_kw, gw * pricing.highest_rate_base_usd_per_kw)
+        inherited = wanted.clip(
+            gw * pricing.lowest_rate_base_usd_per_kw, gw * pricing.highest_rate_base_usd_per_kw
+        )
         plant = np.column_stack([inherited, (actual[:, 1:] / taxed - wires_om) / charge_rate[:, 1:]])
         residual = (wanted - inherited) * charge_rate[:, 0] * taxed / sales_twh
     else:
@@ -96,13 +98,19 @@ def _capital_rates(system: System) -> np.ndarray:
     finance = system.settings.finance
     equity = (1 - finance.debt_share) * finance.equity_return
     tax = equity * finance.income_tax_rate / (1 - finance.income_tax_rate)
-    return np.array([[finance.debt_share * finance.embedded_debt_rate, finance.embedded_debt_rate], [equity, 0], [tax, 0]])
+    return np.array(
+        [[finance.debt_share * finance.embedded_debt_rate, finance.embedded_debt_rate], [equity, 0], [tax, 0]]
+    )
 
 
 def _tariffs(
-    books: Books, by_energy: np.ndarray, by_peak: np.ndarray, transmission: np.ndarray, distribution: np.ndarray
+    books: Books,
+    by_energy: np.ndarray,
+    by_peak: np.ndarray,
+    transmission: np.ndarray,
+    distribution: np.ndarray,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The whole price, its part for wires, and the factor that keeps base-year differences between sectors."""
+    """The whole price, its part for wires, and the factor that keeps the sectors' base-year differences."""
     system, load = books.system, books.risk.load
     twh = load.sales_twh + TRACE_TWH
     total_twh = books.sales_twh[:, None]

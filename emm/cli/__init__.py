@@ -1,0 +1,42 @@
+"""The `emm` command. Each subcommand imports the model only when it runs."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from emm._version import __version__
+from emm.cli import run
+from emm.errors import EmmError
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (run.run,):
+    app.command()(command)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"emm {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+    ] = False,
+) -> None:
+    """An open model of the US electricity market."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="emm")
+    except EmmError as error:
+        print(error, file=sys.stderr)
+        sys.exit(error.exit_status)
+    except OSError as error:
+        print(error, file=sys.stderr)
+        sys.exit(1)

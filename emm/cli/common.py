@@ -1,0 +1,64 @@
+"""Options and output that the commands share."""
+
+import contextlib
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from emm.errors import EmmError, Fault, InputError
+
+ScenarioName = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="[SCENARIO]", help="A bundled name (default: reference), a YAML file or its folder."
+    ),
+]
+Overrides = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a setting, by its dotted name.")
+]
+Out = Annotated[
+    Path | None, typer.Option(metavar="DIR", help="Output folder. Default: a new one under runs/.")
+]
+Force = Annotated[bool, typer.Option("--force", help="Replace what emm wrote there before.")]
+
+
+def pairs(given: list[str] | None, flag: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for pair in given or ():
+        key, equals, value = (part.strip() for part in pair.partition("="))
+        if not (key and equals and value):
+            raise InputError(Fault(flag, f"found {pair!r}, expected KEY=VALUE"))
+        if key in found:
+            raise InputError(Fault(flag, f"{key} is given twice"))
+        found[key] = value
+    return found
+
+
+def overrides(given: list[str] | None) -> dict[str, Any]:
+    from emm.inputs.yaml_loader import parse_value
+
+    return {key: parse_value(text, f"--set {key}") for key, text in pairs(given, "--set").items()}
+
+
+@contextlib.contextmanager
+def on_interrupt(advice: str) -> Iterator[None]:
+    try:
+        yield
+    except KeyboardInterrupt:
+        raise EmmError(f"Interrupted. {advice}") from None
+
+
+def print_table(rows: Sequence[Sequence[object]]) -> None:
+    """The first column to the left, and the rest to the right."""
+    texts = [list(map(str, row)) for row in rows]
+    widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
+    for first, *rest in texts:
+        print(first.ljust(widths[0]), *map(str.rjust, rest, widths[1:]), sep="  ")
+
+
+def print_warnings(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)

@@ -1,0 +1,27 @@
+from typing import Annotated
+
+import typer
+
+import emm
+from emm.cli import common
+
+
+def run(
+    scenario: common.ScenarioName = None,
+    settings: common.Overrides = None,
+    out: common.Out = None,
+    resume: Annotated[bool, typer.Option("--resume", help="Continue an unfinished run.")] = False,
+    force: common.Force = False,
+) -> None:
+    """Project a scenario and write a run folder."""
+    from emm.results.summary import summary_rows
+
+    with common.on_interrupt("The finished years are saved; repeat the command with --resume."):
+        results = emm.run(
+            scenario, common.overrides(settings), out=out, resume=resume, force=force, progress=True
+        )
+    common.print_table(summary_rows(results.dataset))
+    common.print_warnings(results.warnings)
+    print(f"Results are in {results.folder}")
+    if not results.converged:
+        raise typer.Exit(1)

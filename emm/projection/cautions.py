@@ -1,0 +1,43 @@
+"""What a reader of the results must be told."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from emm.projection.policy import LEAST_SHORTFALL_TWH
+from emm.reliability.cumulants import SKEW_LIMIT
+
+_SHED_SHARE = 0.002  # of sales
+_MOST_REGIONS_NAMED = 6
+
+
+def cautions(results: xr.Dataset) -> Iterator[str]:
+    for year in results.year.values[~results.converged.values]:
+        at = results.sel(year=year)
+        region = results.region.values[int(at.worst_region)]
+        yield (
+            f"{year} did not converge in {int(at.iterations)} passes: "
+            f"{region} still moved by {float(at.max_relative_change):.2%}"
+        )
+    shortfall, shed = results.credit_shortfall, results.shed_load
+    missed = (shortfall > LEAST_SHORTFALL_TWH) & (results.year > results.year[0])
+    if named := _worst(shortfall.where(missed), "TWh"):
+        yield f"Renewable standards are met in part by the compliance payment; at most: {named}"
+    if named := _worst(shed.where(shed > _SHED_SHARE * results.sales.isel(sector=-1)), "TWh"):
+        yield f"Dispatch sheds load; at most: {named}"
+    skew = abs(results.margin_skew)
+    if named := _worst(skew.where(skew > SKEW_LIMIT), "|g1|"):
+        yield f"Units are large for their region, so the series may misjudge loss of load: {named}"
+
+
+def _worst(amount: xr.DataArray, unit: str) -> str:
+    """Each region's worst year, largest first. NaN is no cause for concern."""
+    values = np.nan_to_num(amount.transpose("region", "year").values)
+    worst = values.max(axis=1)
+    order = [r for r in np.argsort(-worst, kind="stable") if worst[r] > 0]
+    named = [
+        f"{amount.region.values[r]} {worst[r]:.3g} {unit} in {amount.year.values[values[r].argmax()]}"
+        for r in order[:_MOST_REGIONS_NAMED]
+    ]
+    return ", ".join(named) + (f" and {len(order) - len(named)} more" if len(order) > len(named) else "")

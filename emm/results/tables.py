@@ -1,0 +1,169 @@
+"""The long tables of a run, as views of its dataset."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+Column = str | Callable[[xr.Dataset], xr.DataArray]
+
+
+@dataclass(frozen=True)
+class OutputTable:
+    meaning: str
+    keys: str
+    columns: Mapping[str, Column]  # a variable's name, or how to compute the column
+    rows: Callable[[xr.Dataset], xr.DataArray] | None = field(default=None)  # which rows to keep
+
+
+def _nominal(price: str) -> Column:
+    return lambda results: results[price] * results.deflator
+
+
+def _sector_sells(results: xr.Dataset) -> xr.DataArray:
+    return (results.sales > 0).any(["year", "region"])
+
+
+def _service_sells(results: xr.Dataset) -> xr.DataArray:
+    return _sector_sells(results).sel(sector=results.service_sector, drop=True)
+
+
+def _plant_exists(results: xr.Dataset) -> xr.DataArray:
+    return (results.capacity > 0).any("year")
+
+
+def _profit(results: xr.Dataset) -> xr.DataArray:
+    revenue = results.energy_revenue + results.reliability_revenue + results.credit_revenue
+    return revenue - results.running_cost - results.fixed_cost - results.capital_cost
+
+
+def _millions(*names: str) -> dict[str, Column]:
+    return {f"{name}_million_usd": name for name in names}
+
+
+TABLES = {
+    "division_prices": OutputTable(
+        "Retail prices by census division, and for the United States.",
+        "year division sector",
+        {
+            "sales_twh": "division_sales",
+            "price_usd_per_mwh": "division_price",
+            "nominal_usd_per_mwh": _nominal("division_price"),
+        },
+        _sector_sells,
+    ),
+    "region_prices": OutputTable(
+        "Retail prices by market region, with the two prices that FRMARG blends.",
+        "year region sector",
+        {
+            "sales_twh": "sales",
+            "price_usd_per_mwh": "price",
+            "nominal_usd_per_mwh": _nominal("price"),
+            "regulated_usd_per_mwh": "regulated_price",
+            "competitive_usd_per_mwh": "competitive_price",
+            "frmarg": "applied_frmarg",
+        },
+        _sector_sells,
+    ),
+    "service_prices": OutputTable(
+        "Retail prices by end-use service.",
+        "year region service",
+        {"sector": "service_sector", "sales_twh": "service_sales", "price_usd_per_mwh": "service_price"},
+        _service_sells,
+    ),
+    "price_components": OutputTable(
+        "The parts of each region's all-sector price.",
+        "year region component",
+        {"usd_per_mwh": "price_component"},
+    ),
+    "generation": OutputTable(
+        "Output and emissions.",
+        "year region technology",
+        {"fuel": "fuel", "generation_twh": "generation", "co2_mt": "co2"},
+        _plant_exists,
+    ),
+    "capacity": OutputTable(
+        "Capacity, its changes, and its credit.",
+        "year region technology",
+        {
+            "capacity_gw": "capacity",
+            "added_gw": "added",
+            "retired_gw": "retired",
+            "capacity_credit": "capacity_credit",
+        },
+        _plant_exists,
+    ),
+    "reliability": OutputTable(
+        "Margins, loss of load, and the two sides of the reserve row.",
+        "year region",
+        {
+            "peak_gw": "peak",
+            "reserve_margin": "reserve_margin",
+            "lole_hours": "lole",
+            "eue_gwh": "eue",
+            "reliability_usd_per_kw_year": "reliability_value",
+            "target_usd_per_kw_year": "reliability_target",
+        },
+    ),
+    "technology_accounts": OutputTable(
+        "What each technology would earn at competitive prices, against its cost. Inherited capital is sunk.",
+        "year region technology",
+        _millions("energy_revenue", "reliability_revenue", "credit_revenue")
+        | _millions("running_cost", "fixed_cost", "capital_cost")
+        | {"profit_million_usd": _profit},
+        _plant_exists,
+    ),
+    "region_accounts": OutputTable(
+        "The rate base, stranded cost and the revenue gap.",
+        "year region",
+        {
+            "rate_base_million_usd": lambda results: results.rate_base.sum(["owner", "stage"]),
+            **_millions("stranded_cost"),
+            "revenue_ratio": "revenue_ratio",
+            "revenue_gap": "revenue_gap",
+        },
+    ),
+    "policy": OutputTable(
+        "Carbon and renewable credit prices.",
+        "year region",
+        {
+            "co2_usd_per_tonne": "co2_price",
+            "credit_spot_usd_per_mwh": "credit_spot_price",
+            "credit_usd_per_mwh": "credit_price",
+            "credit_shortfall_twh": "credit_shortfall",
+        },
+    ),
+    "trade": OutputTable(
+        "Ties between regions. Limits and firm trade are those of the highest season.",
+        "year tie",
+        {
+            "flow_twh": "flow",
+            "limit_gw": lambda results: results.tie_capacity.reduce(np.max, "season"),
+            "firm_gw": lambda results: results.firm_trade.reduce(np.max, "season"),
+        },
+    ),
+    "convergence": OutputTable(
+        "How each year's fixed point ended.",
+        "year",
+        {"iterations": "iterations", "max_relative_change": "max_relative_change", "converged": "converged"},
+    ),
+}
+
+
+def make_table(results: xr.Dataset, name: str) -> pd.DataFrame:
+    """One table of one run."""
+    table = TABLES[name]
+    sizes = {key: results.sizes[key] for key in table.keys.split()}
+
+    def flat(values: xr.DataArray) -> np.ndarray:
+        return values.variable.set_dims(sizes).transpose(*sizes).values.ravel()
+
+    columns = {key: flat(results[key]) for key in sizes}
+    for column, source in table.columns.items():
+        columns[column] = flat(results[source] if isinstance(source, str) else source(results))
+    frame = pd.DataFrame(columns)
+    if "service" in frame:
+        frame.insert(2, "sector", frame.pop("sector"))
+    return frame[flat(table.rows(results))].reset_index(drop=True) if table.rows else frame
