@@ -1,7 +1,9 @@
 """The results of a run or a sweep, as Python sees them."""
 
+import itertools
 import json
 import os
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +15,17 @@ from emm.errors import Fault, InputError, suggestion
 from emm.results.folder import MANIFEST, read_manifest
 from emm.results.storage import RESULTS, open_netcdf
 from emm.results.tables import TABLES, make_table
+
+# For each dimension whose labels can differ between cases, a variable that is never NaN where a label is used
+_WITNESSES = {
+    "year": "deflator",
+    "region": "peak",
+    "division": "division_sales",
+    "service": "service_sales",
+    "technology": "capacity",
+    "tie": "flow",
+    "slice": "slice_hours",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -32,7 +45,7 @@ class Run:
 
     @property
     def settings(self) -> dict[str, Any]:
-        """Every setting, nested as in a scenario file."""
+        """Every setting, nested as in a scenario file. For a sweep, those of its first case."""
         return json.loads(self.dataset.attrs["settings"])
 
     @property
@@ -43,11 +56,41 @@ class Run:
     def converged(self) -> bool:
         return bool((self.dataset.converged != 0).all())
 
+    @property
+    def varied(self) -> dict[str, list[Any]]:
+        """A sweep's keys, which are dimensions of `dataset`, with their values. Empty for a single run."""
+        return {
+            key: self.dataset[key].values.tolist()
+            for key in json.loads(self.dataset.attrs.get("varied", "[]"))
+        }
+
+    def cases(self) -> Iterator[tuple[dict[str, Any], xr.Dataset]]:
+        """Each solved case's varied values and dataset, one at a time. A single run is one case."""
+        varied = self.varied
+        if not varied:
+            yield {}, self.dataset
+            return
+        for values in itertools.product(*varied.values()):
+            labels = dict(zip(varied, values, strict=True))
+            case = self.dataset.sel(labels, drop=True)
+            if case.solved:
+                yield labels, _without_padding(case.drop_vars("solved"))
+
     def table(self, name: str) -> pd.DataFrame:
         """One of the long tables that a run folder has under `tables/`."""
         if name not in TABLES:
             raise InputError(Fault("table", f"{name!r} is not known; {suggestion(name, TABLES)}"))
-        return make_table(self.dataset, name)
+        return pd.concat([make_table(case, name, labels) for labels, case in self.cases()], ignore_index=True)
+
+
+def _without_padding(case: xr.Dataset) -> xr.Dataset:
+    """Drop the labels that only other cases have."""
+    kept = {}
+    for dim, name in _WITNESSES.items():
+        present = case[name].notnull().any([other for other in case[name].dims if other != dim]).values
+        if not present.all():
+            kept[dim] = present
+    return case.isel(kept)
 
 
 def open_run(folder: str | os.PathLike[str]) -> Run:
@@ -62,4 +105,5 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
         advice = f"`emm run --resume --out {path}`" if manifest["kind"] == "run" else "the same `emm sweep`"
         raise InputError(Fault(str(path), f"is unfinished; continue it with {advice}"))
     with open_netcdf(path / RESULTS) as results:
-        return Run(results.load(), path)
+        # A sweep can be larger than memory, so its values are read when they are used.
+        return Run(results if manifest["kind"] == "sweep" else results.load(), path)

@@ -1,7 +1,8 @@
 """The long tables of a run, as views of its dataset."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,7 @@ class OutputTable:
     meaning: str
     keys: str
     columns: Mapping[str, Column]  # a variable's name, or how to compute the column
-    rows: Callable[[xr.Dataset], xr.DataArray] | None = field(default=None)  # which rows to keep
+    rows: Callable[[xr.Dataset], xr.DataArray] | None = None  # which rows to keep
 
 
 def _nominal(price: str) -> Column:
@@ -152,8 +153,8 @@ TABLES = {
 }
 
 
-def make_table(results: xr.Dataset, name: str) -> pd.DataFrame:
-    """One table of one run."""
+def make_table(results: xr.Dataset, name: str, labels: Mapping[str, Any] | None = None) -> pd.DataFrame:
+    """One table of one run. A case of a sweep has its `labels` as leading columns."""
     table = TABLES[name]
     sizes = {key: results.sizes[key] for key in table.keys.split()}
 
@@ -166,4 +167,8 @@ def make_table(results: xr.Dataset, name: str) -> pd.DataFrame:
     frame = pd.DataFrame(columns)
     if "service" in frame:
         frame.insert(2, "sector", frame.pop("sector"))
+    for position, (key, label) in enumerate((labels or {}).items()):
+        # A varied `frmarg` takes its name from the column that shows the share as applied.
+        frame = frame.rename(columns={key: f"applied_{key}"})
+        frame.insert(position, key, label)
     return frame[flat(table.rows(results))].reset_index(drop=True) if table.rows else frame
