@@ -6,13 +6,13 @@ from typing import Annotated
 import typer
 
 from emm._version import __version__
-from emm.cli import run
+from emm.cli import export, run
 from emm.errors import EmmError
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (run.run,):
+for command in (run.run, export.export):
     app.command()(command)
 
 
