@@ -1,0 +1,29 @@
+"""The page of one run."""
+
+from emm.results.report.core import core_sections, first_choices
+from emm.results.report.digest import digest, milestones, outcomes, price_unit
+from emm.results.report.page import Headline, Page, number_text
+from emm.results.run import Run
+
+
+def run_page(run: Run) -> Page:
+    years = run.dataset.year.values.tolist()
+    digested, unit = digest(run.dataset, milestones(years)), price_unit(years[0])
+    headlines = []
+    for outcome in outcomes(unit):
+        first, last = (
+            number_text(value, outcome.style) for value in outcome.overall(digested).values[[0, -1]]
+        )
+        note = f"from {first} in {years[0]}" if len(years) > 1 else ""
+        headlines.append(Headline(f"{outcome.title}, {years[-1]}", last, outcome.unit, note))
+    converged = int(run.dataset.converged.sum())
+    facts = f"{scope_text(run)} Converged in {converged} of {len(years)} years."
+    return Page(
+        run.name, facts, headlines, run.warnings, core_sections(digested, unit), first_choices(years[-1])
+    )
+
+
+def scope_text(run: Run) -> str:
+    description = run.settings["description"].strip().rstrip(".")
+    money = f"Money is in real {run.dataset.year.values[0]} dollars."
+    return f"{description}. {money}" if description else money
