@@ -65,7 +65,6 @@ class PriceView:
         if self.by == "division":
             values = values.sel(division=ordered_divisions(case.division.values.tolist()))
         if self.detail == "service":
-            # A sweep's cases may put one service in different sectors, so this can be a variable.
             values["sector"] = case.service_sector.isel(service=sells)
             sectors = case.sector.values.tolist()
             ranks = [sectors.index(sector) for sector in values.sector.values]

@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -25,7 +26,8 @@ _HEADER_FILL = PatternFill("solid", fgColor="DDEBF7")
 _RULE_ABOVE = Border(top=Side(style="thin", color="A6A6A6"))
 _LEFT, _RIGHT = Alignment(horizontal="left"), Alignment(horizontal="right", wrap_text=True)
 _WRAPPED = Alignment(horizontal="left", vertical="top", wrap_text=True)
-_YEAR_WIDTH, _GROWTH_WIDTH = 8.5, 15
+_YEAR_WIDTH, _GROWTH_WIDTH = 9, 16
+_LINE_POINTS, _TALLEST_ROW_POINTS = 15, 409
 
 
 def price_workbook(run: Run, view: PriceView) -> Workbook:
@@ -59,7 +61,7 @@ def _write_prices(sheet: Worksheet, case: xr.Dataset, view: PriceView, subtitle:
         cell.alignment = _RIGHT
         sheet.column_dimensions[cell.column_letter].width = _YEAR_WIDTH
     sheet.column_dimensions[get_column_letter(len(header))].width = _GROWTH_WIDTH
-    sheet.row_dimensions[_HEADER_ROW].height = 32
+    sheet.row_dimensions[_HEADER_ROW].height = 2 * _LINE_POINTS
 
     names = [(place, _sector_label(sector), *service) for place, sector, *service in prices.index]
     rows = zip(names, prices.to_numpy().tolist(), _annual_growth(prices), strict=True)
@@ -125,19 +127,25 @@ def _write_assumptions(sheet: Worksheet, run: Run) -> None:
     scope = ". Settings that are not varied, and hashes, are those of the first case" if varied else ""
     _write_heading(sheet, "Assumptions", f"Scenario: {run.name}{scope}", header)
     rows = [(kind, name, value) for kind, items in sections.items() for name, value in items.items()]
+    sheets.fit_columns(sheet, [header, *rows])
     for position, values in enumerate(rows):
-        for cell in sheets.write_row(sheet, _HEADER_ROW + 1 + position, values):
+        row = _HEADER_ROW + 1 + position
+        # LibreOffice does not make a row taller for the text that wraps in it.
+        lines = len(textwrap.wrap(str(values[-1]), int(sheet.column_dimensions["C"].width)))
+        sheet.row_dimensions[row].height = min(max(lines, 1) * _LINE_POINTS, _TALLEST_ROW_POINTS)
+        for cell in sheets.write_row(sheet, row, values):
             cell.alignment = _WRAPPED
             if position and values[0] != rows[position - 1][0]:
                 cell.border = _RULE_ABOVE
-    sheets.fit_columns(sheet, [header, *rows])
     sheet.page_setup.orientation = "portrait"
 
 
 def _dotted(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Each setting by its dotted name. All but numbers and text are spelled as in a scenario file."""
+    """Each setting by its dotted name. Lists and switches are spelled as in a scenario file."""
     for key, value in settings.items():
-        if isinstance(value, dict) and value:
+        if value in (None, "", {}):
+            yield prefix + key, "not set"
+        elif isinstance(value, dict):
             yield from _dotted(value, f"{prefix}{key}.")
         elif isinstance(value, str | int | float) and not isinstance(value, bool):
             yield prefix + key, value
