@@ -3,6 +3,6 @@
 `page`, `charts` and `embedding` know nothing of the projection, and serve any command.
 """
 
-from emm.results.report.writing import REPORT, report_html, write_report
+from emm.results.report.writing import report_html, write_report
 
-__all__ = ["REPORT", "report_html", "write_report"]
+__all__ = ["report_html", "write_report"]

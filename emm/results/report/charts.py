@@ -240,7 +240,9 @@ def _cells(values: Selected, unit: str, style: str, signed: bool) -> dict[str, A
 
 
 def _line(index: int, name: str, styles: Mapping[str, Mapping[str, Any]] | None) -> dict[str, Any]:
-    return {"color": PALETTE[index % len(PALETTE)], "width": 2, **(styles or {}).get(name, {})}
+    turn, colour = divmod(index, len(PALETTE))
+    dash = ("solid", "dash", "dot")[turn % 3]
+    return {"color": PALETTE[colour], "dash": dash, "width": 2, **(styles or {}).get(name, {})}
 
 
 def _parts(values: xr.DataArray, series: str | None, title: str) -> list[tuple[str, xr.DataArray]]:

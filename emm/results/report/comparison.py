@@ -41,7 +41,7 @@ def comparison_page(runs: Sequence[Run]) -> Page:
     for name, run in zip(names, runs, strict=True):
         digested, factor = digest(run.dataset, [curve_year]), _dollar_factor(run, runs[0])
         if factor is None:
-            unit = "base-year $/MWh"
+            unit = price_unit("base-year")
             warnings.insert(0, f"{name} shares no year with {names[0]}, and keeps its own year's dollars.")
         elif factor != 1:
             digested = digested.assign({variable: digested[variable] * factor for variable in MONEY})
@@ -60,7 +60,7 @@ def comparison_page(runs: Sequence[Run]) -> Page:
         *_supply_sections(levels, changes, judged),
     ]
     headlines = [_headline(outcome, changes, year) for outcome in judged]
-    subtitle = f"Differences are from {names[0]}. Prices are in real {unit}."
+    subtitle = f"Differences are from {names[0]}. Prices are real, in {unit}."
     title = f"{', '.join(names[1:])} against {names[0]}"
     return Page(title, subtitle, headlines, warnings, sections, first_choices(year))
 

@@ -50,7 +50,7 @@ def component_bars(title: str, values: xr.DataArray, unit: str) -> Chart:
         "component",
         unit,
         colours={shown[name]: colours[name] for name in order if name in colours},
-        note="The parts sum to the all-sector price. The residuals are what calibration leaves unexplained.",
+        note="Parts of the all-sector price. The residuals are what calibration leaves unexplained.",
     )
 
 

@@ -37,7 +37,7 @@ class Outcome:
 
 
 def price_unit(base_year: object) -> str:
-    return f"{base_year} $/MWh"
+    return f"$/MWh ({base_year} dollars)"
 
 
 def outcomes(unit_of_price: str) -> list[Outcome]:
@@ -45,9 +45,9 @@ def outcomes(unit_of_price: str) -> list[Outcome]:
         Outcome("division_price", "Retail price", unit_of_price, ",.1f"),
         Outcome("reserve_margin", "Reserve margin", "% of peak load", ",.1f"),
         Outcome("lole", "Loss of load", "hours a year", ",.2f"),
-        Outcome("co2", "CO2", "Mt a year", ",.0f"),
-        Outcome("capacity", "Capacity", "GW", ",.0f"),
-        Outcome("sales", "Retail sales", "TWh a year", ",.0f"),
+        Outcome("co2", "CO2", "Mt a year", ",.1f"),
+        Outcome("capacity", "Capacity", "GW", ",.1f"),
+        Outcome("sales", "Retail sales", "TWh a year", ",.1f"),
     ]
 
 

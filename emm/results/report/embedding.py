@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-_SIGNIFICANT_DIGITS = 5
+_SIGNIFICANT_DIGITS = 7  # with fewer, a chart and a table often round one figure differently
 _MOST_DECIMALS = 12
 
 
@@ -43,7 +43,7 @@ def script_json(content: Any) -> tuple[str, dict[str, Sequence[str]]]:
 
 
 def _rounded(values: np.ndarray) -> np.ndarray:
-    """Full precision would triple the size of the file."""
+    """Full precision would double the size of the file."""
     with np.errstate(divide="ignore", invalid="ignore"):
         decimals = _SIGNIFICANT_DIGITS - np.ceil(np.log10(np.abs(values)))
         scale = 10 ** np.clip(decimals, 0, _MOST_DECIMALS)

@@ -34,7 +34,8 @@ def setting_title(key: str, base_year: object) -> str:
         if field is None:
             break
         model, unit = field.annotation, (field.json_schema_extra or {}).get("unit", "")
-    return f"{key}, {unit.replace('$', f'{base_year} $')}" if unit else key
+    dollars = f" ({base_year} dollars)" if "$" in unit else ""
+    return f"{key}, {unit}{dollars}" if unit else key
 
 
 def input_section(runs: Sequence[Run], names: Sequence[str]) -> Section:
@@ -50,7 +51,7 @@ def input_section(runs: Sequence[Run], names: Sequence[str]) -> Section:
         header = ["Table", "Run", "What changed"]
         blocks.append(Table(f"Tables that differ from {names[0]}", header, rows, len(header), wide=True))
     if blocks:
-        return Section("Inputs", blocks, "Every other setting and table is the same.")
+        return Section("Inputs", blocks, "Every other scenario setting and table is the same.")
     if len({_hashes(run)["settings"] for run in runs}) > 1:
         return Section(
             "Inputs", [], "The scenarios' settings and tables are the same, but dataset.yaml differs."
@@ -137,6 +138,18 @@ def _differences(old: pd.DataFrame, new: pd.DataFrame, table: declaration.Table)
             count = f"{changed.sum():,} of {len(changed):,} values changed"
             where = _where(new.loc[changed, keys], new[keys])
             yield f"{column.name}: {count} ({where}); {_how(was[changed], now[changed], column.kind)}."
+            if column.kind == "number" and changed.sum() > _MOST_VALUES_QUOTED:
+                yield from _ratios_by_name(
+                    now[changed] / was.where(was != 0)[changed], new.loc[changed, keys]
+                )
+
+
+def _ratios_by_name(ratio: pd.Series, rows: pd.DataFrame) -> Iterator[str]:
+    """One median would hide that one fuel, say, moved much more than another."""
+    for key in rows.select_dtypes(exclude="number"):
+        medians = ratio.groupby(rows[key]).median().dropna().map("{:,.3g}".format)
+        if len(medians) <= _MOST_NAMES_LISTED and medians.nunique() > 1:
+            yield f"Median ratio by {key}: {', '.join(f'{name} {text}' for name, text in medians.items())}."
 
 
 def _identity(frame: pd.DataFrame, keys: list[str]) -> pd.Index:

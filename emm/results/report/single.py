@@ -17,13 +17,15 @@ def run_page(run: Run) -> Page:
         note = f"from {first} in {years[0]}" if len(years) > 1 else ""
         headlines.append(Headline(f"{outcome.title}, {years[-1]}", last, outcome.unit, note))
     converged = int(run.dataset.converged.sum())
-    facts = f"{scope_text(run)} Converged in {converged} of {len(years)} years."
+    facts = f"{scope_text(run, years[0])} Converged in {converged} of {len(years)} years."
     return Page(
         run.name, facts, headlines, run.warnings, core_sections(digested, unit), first_choices(years[-1])
     )
 
 
-def scope_text(run: Run) -> str:
+def scope_text(run: Run, base_year: object) -> str:
     description = run.settings["description"].strip().rstrip(".")
-    money = f"Money is in real {run.dataset.year.values[0]} dollars."
-    return f"{description}. {money}" if description else money
+    count, years = run.dataset.sizes["region"], run.dataset.year.values
+    regions = "one region" if count == 1 else f"{count} regions"
+    scope = f"Results for {regions}, {years[0]} to {years[-1]}, in real {base_year} dollars."
+    return f"{description}. {scope}" if description else scope

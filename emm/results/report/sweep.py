@@ -30,25 +30,27 @@ _CHARTED_OUTCOMES = 4
 def sweep_page(run: Run) -> Page:
     varied, years = run.varied, run.dataset.year.values.tolist()
     title, count = f"{run.name}: {' × '.join(varied)}", math.prod(map(len, varied.values()))
-    solved, digests = [], []
+    solved, digests, base_years = [], [], set()
     for labels, case in run.cases():
         solved.append(labels)
         own_years = case.year.values.tolist()
+        base_years.add(own_years[0])
         digests.append(digest(case, [own_years[0], own_years[-1]], by_region=False))
-    subtitle = f"{len(solved)} of {count} cases solved. {scope_text(run)}"
+    dollars = "base-year" if len(base_years) > 1 else years[0]
+    subtitle = f"{len(solved)} of {count} cases solved. {scope_text(run, dollars)}"
     if not solved:
         return Page(title, subtitle, warnings=run.warnings)
     cases = side_by_side(digests, "case", list(map(_case_name, solved)))
     del digests
-    unit, year = price_unit(years[0]), last_shared_year(cases, "case")
+    unit, year = price_unit(dollars), last_shared_year(cases, "case")
     judged = outcomes(unit)
     grids = {one: _on_grid(one.of(cases), solved, varied) for one in judged[:_CHARTED_OUTCOMES]}
     keys = list(varied)
-    sections = [_heat_maps(grids, keys[0], keys[1], years[0])] if len(keys) > 1 else []
+    sections = [_heat_maps(grids, keys[0], keys[1], dollars)] if len(keys) > 1 else []
     for key in keys:
         other = next((name for name in keys if name != key), None)
-        sections.append(_responses(grids, key, other, years[0]))
-    sections.append(Section("Cases", [_case_table(cases, solved, varied, judged, year, years[0])]))
+        sections.append(_responses(grids, key, other, dollars))
+    sections.append(Section("Cases", [_case_table(cases, solved, varied, judged, year, dollars)]))
     sections += [
         replace(part, title=f"One case: {_lower_first(part.title)}") for part in core_sections(cases, unit)
     ]
@@ -83,7 +85,7 @@ def _range(outcome: Outcome, cases: xr.Dataset, year: int) -> Headline:
     return Headline(f"{outcome.title}, {year}", text, outcome.unit, "over the cases")
 
 
-def _heat_maps(grids: Mapping[Outcome, xr.DataArray], x: str, y: str, base_year: int) -> Section:
+def _heat_maps(grids: Mapping[Outcome, xr.DataArray], x: str, y: str, base_year: object) -> Section:
     x_title, y_title = setting_title(x, base_year), setting_title(y, base_year)
     blocks = [
         charts.heat_map(one.title, grid, x, y, one.unit, x_title=x_title, y_title=y_title, style=one.style)
@@ -92,7 +94,9 @@ def _heat_maps(grids: Mapping[Outcome, xr.DataArray], x: str, y: str, base_year:
     return Section("Heat maps", blocks, MEANS_NOTE)
 
 
-def _responses(grids: Mapping[Outcome, xr.DataArray], key: str, other: str | None, base_year: int) -> Section:
+def _responses(
+    grids: Mapping[Outcome, xr.DataArray], key: str, other: str | None, base_year: object
+) -> Section:
     blocks = []
     for outcome, grid in grids.items():
         chart = charts.lines(
@@ -109,7 +113,7 @@ def _case_table(
     varied: Mapping[str, list[Any]],
     judged: Sequence[Outcome],
     year: int,
-    base_year: int,
+    base_year: object,
 ) -> Table:
     columns = [
         [number_text(value, one.style) for value in one.overall(cases).sel(year=year).values]
@@ -120,5 +124,5 @@ def _case_table(
         [*map(charts.option_text, values), *figures.get(values, ["not solved"] * len(judged))]
         for values in itertools.product(*varied.values())
     ]
-    header = [*(setting_title(key, base_year) for key in varied), *(f"{o.title}, {o.unit}" for o in judged)]
+    header = [*(setting_title(key, base_year) for key in varied), *(f"{o.title}\n{o.unit}" for o in judged)]
     return Table(f"All regions and sectors in {year}", header, rows, len(varied), wide=True)

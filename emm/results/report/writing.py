@@ -11,9 +11,7 @@ from emm.results.report.comparison import comparison_page
 from emm.results.report.page import page_html
 from emm.results.report.single import run_page
 from emm.results.report.sweep import sweep_page
-from emm.results.run import Run, open_run
-
-REPORT = "report.html"
+from emm.results.run import REPORT, Run, open_run
 
 
 def report_html(runs: Sequence[Run]) -> str:

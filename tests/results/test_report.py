@@ -1,0 +1,250 @@
+import html
+import json
+import re
+import shutil
+import subprocess
+from pathlib import Path
+
+import numpy as np
+import pytest
+import xarray as xr
+
+import emm
+from emm.results.folder import locked_folder
+from emm.results.report import charts, report_html, write_report
+from emm.results.report.page import number_text
+from tests.cases import FLEET, command, growing_case, write_case
+
+RISKY = ("</script><b>", "=1+1")
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tmp_path_factory.mktemp("reports")
+
+
+@pytest.fixture(scope="module")
+def plain(folder):
+    return emm.run(write_case(folder / "plain"), out=folder / "plain_run")
+
+
+@pytest.fixture(scope="module")
+def dear_gas(folder):
+    prices = "fuel,region,2021\nNatural_Gas,Isle,6\ncoal,Isle,2\n"
+    fleet = FLEET + "Isle,turbine,0.350,\nIsle,steam,0.8,\n"
+    scenario = write_case(folder / "dear_gas", fuel_prices=prices, fleet=fleet)
+    return emm.run(scenario, voll=5000, end_year=2022, out=folder / "dear_gas_run")
+
+
+@pytest.fixture(scope="module")
+def risky(folder):
+    sales = "region,division,sector,sales_twh,price_usd_per_mwh\n" + "".join(
+        f"{name},<script>{name},residential,{twh},{price}\n{name},Pacific,industrial,4.38,80\n"
+        for name, twh, price in zip(RISKY, (4.38, 3), (120, 150), strict=True)
+    )
+    scenario = growing_case(folder / "<b>case", RISKY, sales=sales)
+    return emm.run(scenario, description="<script>alert(1)</script>", out=folder / "risky_run")
+
+
+@pytest.fixture(scope="module")
+def sweep(folder):
+    vary = {"voll": [20_000, 5000], "frmarg": [0, 1]}
+    return emm.sweep(growing_case(folder / "swept"), vary=vary, workers=1, out=folder / "sweep")
+
+
+def without_plotly(page):
+    return page[: page.index("<footer>")]
+
+
+def figure(page, title, **choices):
+    """The first chart with this title, at these positions of the selectors (by default the first)."""
+
+    def choose(part):
+        if "selectedBy" not in part:
+            return part
+        return np.array(part["values"], float)[tuple(choices.get(name, 0) for name in part["selectedBy"])]
+
+    after = page[page.index(f"<figcaption>{title} <span>") :]
+    return json.loads(re.search(r'application/json">(.*?)</script>', after)[1], object_hook=choose)
+
+
+def series(page, title, **choices):
+    return {trace["name"]: trace["y"] for trace in figure(page, title, **choices)["data"]}
+
+
+def test_charts_show_the_results(risky):
+    page, results = report_html([risky]), risky.dataset
+    overall = results.division_price.sel(division="United States", sector="all").values
+    assert series(page, "Price by division", sector=-1)["United States"] == pytest.approx(overall, 1e-4)
+    assert sum(series(page, "Components").values()) == pytest.approx(overall, 1e-3)
+    second = results.isel(region=1)
+    assert series(page, "Generation", region=2)["coal"] == pytest.approx(
+        second.generation.sel(technology="steam").values, 1e-4
+    )
+    curve = figure(page, "Price duration: energy plus reliability", region=2)["data"][-1]
+    price = (second.energy_price + second.reliability_price).isel(year=-1)
+    assert (np.diff(curve["y"]) <= 0).all()
+    assert curve["x"][-1] == pytest.approx(8760)
+    area = np.diff([0, *curve["x"]]) @ curve["y"]
+    assert area == pytest.approx(float((price * results.slice_hours.isel(year=-1)).sum()), 1e-3)
+
+
+def test_every_axis_has_a_title_and_money_has_its_year(plain, dear_gas, sweep):
+    for runs in ([plain], [sweep], [plain, dear_gas]):
+        found = re.findall(r'application/json">(.*?)</script>', without_plotly(report_html(runs)))
+        axes = [json.loads(text)["layout"][name] for text in found for name in ("xaxis", "yaxis")]
+        titles = [axis["title"]["text"] for axis in axes if axis.get("visible", True)]
+        assert len(titles) > 20
+        assert all(title and ("$" not in title or "2020 dollars" in title) for title in titles)
+
+
+def test_one_year_and_sectors_without_sales(plain):
+    page = report_html([emm.Run(plain.dataset.isel(year=[0]))])
+    assert list(series(page, "Price by sector")) == ["residential", "industrial", "all"]
+    assert series(page, "Price by sector")["residential"] == pytest.approx([120])
+
+
+def test_the_page_refers_to_nothing_outside(plain):
+    page = report_html([plain])
+    assert not re.search(r'src=|href="[^#]|url\(|https?:', without_plotly(page))
+    assert "plotly.js v" in page
+
+
+def test_names_stay_text(risky, plain):
+    for runs in ([risky], [plain, risky]):
+        page = without_plotly(report_html(runs))
+        assert "<b>" not in page and "<script>" not in page
+        assert page.count("</script>") == page.count('<script type="application/json">')
+        assert "<option>&lt;/script&gt;&lt;b&gt;</option>" in page
+    assert "&lt;script&gt;=1+1" in series(report_html([risky]), "Price by division")
+
+
+def test_fuels_keep_their_colours(plain):
+    def colours(fuels):
+        run = emm.Run(plain.dataset.assign_coords(fuel=plain.dataset.fuel.to_series().replace(fuels)))
+        return {bar["name"]: bar["marker"]["color"] for bar in figure(report_html([run]), "Capacity")["data"]}
+
+    assert colours({"natural_gas": "peat"})["coal"] == "#3d3a38"
+    assert colours({"natural_gas": "peat"})["peat"] == colours({"coal": "peat"})["peat"]
+
+
+def test_unknown_names_get_tiles_of_their_own():
+    values = xr.DataArray([1.0, 2, 3, 4], {"area": ["a", "known", "b", "c"]})
+    grid = charts.tile_map("", values, "area", "", {"known": (1, 0)}).traces[0]["z"].values
+    np.testing.assert_array_equal(grid, [[np.nan, 2], [1, 3], [4, np.nan]])
+
+
+def test_numbers_in_tables():
+    assert [number_text(x, "+,.1f") for x in (-0.01, -1234.5, 2, np.nan)] == ["0.0", "−1,234.5", "+2.0", "–"]
+
+
+def test_a_sweep_has_responses_and_a_heat_map_with_gaps_for_failed_cases(sweep):
+    results = sweep.dataset.copy()
+    results["solved"] = results.solved & ~((results.voll == 5000) & (results.frmarg == 1))
+    page = report_html([emm.Run(results)])
+    lole = (
+        results.lole.isel(region=0, year=-1).where(results.solved).sortby("voll").transpose("frmarg", "voll")
+    )
+    heat = figure(page, "Loss of load", year=-1)["data"][0]
+    assert heat["x"] == ["5000", "20000"]
+    np.testing.assert_allclose(heat["z"], lole, rtol=1e-4)
+    curves = series(page[page.index("<h2>Response to voll") :], "Loss of load", year=-1)
+    np.testing.assert_allclose(list(curves.values()), lole, rtol=1e-4)
+    assert "3 of 4 cases solved" in page and "not solved" in page
+    assert "0 of 4 cases solved" in report_html([emm.Run(results.assign(solved=results.solved & False))])
+
+
+def test_a_sweep_whose_cases_differ_in_years_and_regions(tmp_path):
+    vary = {"end_year": [2021, 2022], "regions": ["A", "B"], "pricing.sector_subsidy": [False]}
+    swept = emm.sweep(write_case(tmp_path / "case", ("A", "B")), vary=vary, workers=1, out=tmp_path / "out")
+    page = report_html([swept])
+    assert "<option selected>2021</option>" in page
+    assert np.isnan(series(page, "Capacity", case=0)["coal"]).tolist() == [False, False, True]
+    assert series(page, "Capacity", case=-1)["coal"] == pytest.approx([0.8] * 3)
+
+
+def test_a_comparison_says_what_differs(plain, dear_gas):
+    page = report_html([plain, dear_gas])
+    text = " ".join(html.unescape(re.sub("<.*?>", " ", without_plotly(page))).split())
+    assert "voll, $/MWh (2020 dollars) 10,000 5,000" in text
+    assert "end_year 2021 2022" in text
+    assert "1 of 2 values changed (region Isle; fuel Natural_Gas; year 2021); 4 → 6." in text
+    assert "fleet dear_gas The files differ, but no value does." in text
+    change = (dear_gas.dataset.price - plain.dataset.price).sel(sector="all", region="Isle").values
+    shown = series(page, "Retail price: difference", sector=-1)["dear_gas"]
+    assert shown == pytest.approx([*change, np.nan], rel=1e-4, abs=1e-6, nan_ok=True)
+    assert "Saying how needs" in report_html([plain, emm.Run(dear_gas.dataset)])
+    assert "The settings and tables are the same" in report_html([plain, plain])
+
+
+def test_a_comparison_gives_the_ratio_of_a_scaled_table(tmp_path):
+    def run(name, coal, gas):
+        prices = f"region,fuel,2021,2022\nIsle,coal,{coal},{coal}\nIsle,natural_gas,{gas},{gas}\n"
+        return emm.run(write_case(tmp_path / name, fuel_prices=prices), out=tmp_path / f"{name}_run")
+
+    page = report_html([run("base", 2, 4), run("both", 3, 6), run("uneven", 2.2, 8)])
+    assert "4 of 4 values changed (region Isle; every fuel; every year); × 1.5." in page
+    assert "Median ratio by fuel: coal 1.1, natural_gas 2." in page
+
+
+def test_runs_with_other_base_years_are_put_in_the_same_dollars(plain):
+    later = plain.dataset.isel(year=[1])
+    later = later.assign(division_price=later.division_price * 1.02, deflator=later.deflator / 1.02)
+    page = report_html([plain, emm.Run(later)])
+    (change,) = series(page, "Retail price: difference", sector=-1).values()
+    assert change[1] == pytest.approx(0, abs=1e-6)
+    assert "into 2020 dollars" in page
+
+
+def test_the_command_rewrites_a_report_or_makes_a_new_file(plain, dear_gas):
+    own = plain.folder / "report.html"
+    own.write_text("stale")
+    assert command("report", plain.folder) == (0, f"The report is {own}\n")
+    assert own.read_text(encoding="utf-8") == report_html([plain])
+    assert command("report", plain.folder, dear_gas.folder)[0] == 0
+    (new,) = Path("runs").glob("*/report.html")
+    assert "dear_gas against plain" in new.read_text(encoding="utf-8")
+    assert write_report(emm.Run(plain.dataset)).parent.parent == Path("runs")
+
+
+def test_bad_input_is_refused(plain, sweep):
+    for arguments, message in (
+        (["nowhere"], "is no run folder"),
+        ([plain.folder, sweep.folder], "is a sweep"),
+        ([plain.folder, "--to", plain.folder / "results.nc"], "ends in .html"),
+    ):
+        status, printed = command("report", *arguments)
+        assert status == 2 and message in printed
+    with locked_folder(plain.folder), pytest.raises(emm.InputError, match="another emm command"):
+        write_report(plain)
+    assert not Path("runs").exists()
+
+
+CHOOSE_THE_LAST_OPTIONS = """<script>
+for (const menu of document.querySelectorAll("select")) {
+  menu.selectedIndex = menu.length - 1;
+  menu.dispatchEvent(new Event("change"));
+}
+for (const script of document.querySelectorAll("script")) script.remove();
+</script>"""
+
+
+@pytest.mark.skipif(CHROMIUM is None, reason="Chromium is not installed")
+@pytest.mark.parametrize("kind", ["run", "sweep", "comparison"])
+def test_a_browser_draws_every_chart_without_an_error(kind, risky, sweep, plain, dear_gas, tmp_path):
+    page = report_html({"run": [risky], "sweep": [sweep], "comparison": [plain, dear_gas, risky]}[kind])
+    path = tmp_path / "report.html"
+    path.write_text(page + CHOOSE_THE_LAST_OPTIONS, encoding="utf-8")
+    flags = (
+        "--headless --no-sandbox --disable-gpu --disable-quic --no-first-run --disable-background-networking "
+        "--disable-component-update --disable-sync --enable-logging=stderr --dump-dom"
+    )
+    arguments = [CHROMIUM, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", path.as_uri()]
+    browser = subprocess.run(arguments, capture_output=True, encoding="utf-8", timeout=120, check=True)
+    assert "CONSOLE" not in browser.stderr
+    assert browser.stdout.count('class="chart js-plotly-plot"') == page.count('<div class="chart">') > 10
+    if kind == "sweep":
+        assert "· case: voll = 5000, frmarg = 1" in browser.stdout
+    else:
+        assert "&lt;script&gt;&lt;/script&gt;&lt;b&gt;</text>" in browser.stdout
