@@ -12,13 +12,15 @@ from emm.inputs.declaration import Column, Table
 from emm.inputs.settings import DataSetSettings, Settings
 from emm.inputs.tables import TABLES
 from emm.inputs.validation import dotted_fields, range_of, unit_of
+from emm.projection.state import COMPONENTS, VARIABLES
+from emm.results.tables import TABLES as OUTPUT_TABLES
 
 NOTICE = "<!-- Written by docs/generate_reference.py. Change the declarations and run `make docs`. -->"
 
 
 def pages() -> dict[str, str]:
     """The text of each generated page, by its file name in `docs/`."""
-    return {"tables.md": _tables_page(), "settings.md": _settings_page()}
+    return {"tables.md": _tables_page(), "settings.md": _settings_page(), "outputs.md": _outputs_page()}
 
 
 def page(title: str, *blocks: str) -> str:
@@ -113,6 +115,37 @@ def _settings_table(fields: Iterable[tuple[str, FieldInfo]]) -> str:
         for name, field in fields
     )
     return markdown_table(("Setting", "Unit", "Range", "Default", "Meaning"), rows)
+
+
+def _outputs_page() -> str:
+    folder = (
+        ("`report.html`", "Charts, in one file that works offline"),
+        ("`tables/`", "The long tables below, as UTF-8 CSV"),
+        ("`results.nc`", "The whole state, with units: the variables below"),
+        ("`scenario.yaml`, `inputs/`", "Every setting and table. `emm run DIR` repeats the run"),
+        (
+            "`manifest.json`",
+            "Status, warnings, versions, input hashes, timings, and the files that emm wrote",
+        ),
+    )
+    tables = (
+        (f"`{name}`", table.keys.replace(" ", ", "), ", ".join(table.columns), table.meaning)
+        for name, table in OUTPUT_TABLES.items()
+    )
+    variables = ((f"`{name}`", v.dims.replace(" ", ", "), v.unit, v.meaning) for name, v in VARIABLES.items())
+    return page(
+        "Outputs",
+        markdown_table(("In a run folder", "Holds"), folder),
+        "## Tables",
+        "Tables start at the base year. Money is in its dollars unless named nominal. A service that sells\n"
+        "nothing in some year shows the price that it would pay. In the CSV files, a name that starts with\n"
+        "`=`, `+`, `-` or `@` gets a leading apostrophe, so that a spreadsheet does not run it.",
+        markdown_table(("Table", "A row for each", "Columns", "Holds"), tables),
+        "The price components are " + ", ".join(f"`{name}`" for name in COMPONENTS) + ".",
+        "## Variables",
+        "These are in `results.nc`, and in `emm.open_run(DIR).dataset`.",
+        markdown_table(("Variable", "Dimensions", "Unit", "Meaning"), variables),
+    )
 
 
 def _as_yaml(value: Any) -> str:

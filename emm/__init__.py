@@ -7,26 +7,45 @@ from emm._version import __version__
 from emm.errors import EmmError, InputError
 
 if TYPE_CHECKING:
+    from emm.inputs.project import init
     from emm.inputs.scenario import Scenario, load_scenario
+    from emm.results.report import write_report as report
     from emm.results.run import Run, open_run
     from emm.running import run
+    from emm.sweeping.sweep import sweep
 
-__all__ = ["EmmError", "InputError", "Run", "Scenario", "__version__", "load_scenario", "open_run", "run"]
+__all__ = [
+    "EmmError",
+    "InputError",
+    "Run",
+    "Scenario",
+    "__version__",
+    "init",
+    "load_scenario",
+    "open_run",
+    "report",
+    "run",
+    "sweep",
+]
 
 # Imported on first use, so that `emm --help` does not wait for pandas and Pyomo.
 _HOMES = {
-    "Run": "results.run",
-    "Scenario": "inputs.scenario",
-    "load_scenario": "inputs.scenario",
-    "open_run": "results.run",
-    "run": "running",
+    "Run": "results.run.Run",
+    "Scenario": "inputs.scenario.Scenario",
+    "init": "inputs.project.init",
+    "load_scenario": "inputs.scenario.load_scenario",
+    "open_run": "results.run.open_run",
+    "report": "results.report.write_report",
+    "run": "running.run",
+    "sweep": "sweeping.sweep.sweep",
 }
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'emm' has no attribute {name!r}")
-    return getattr(import_module(f"emm.{_HOMES[name]}"), name)
+    module, _, found = _HOMES[name].rpartition(".")
+    return getattr(import_module(f"emm.{module}"), found)
 
 
 def __dir__() -> list[str]:

@@ -6,8 +6,6 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import xarray as xr
-
 from emm._version import __version__
 from emm.errors import Fault, InputError
 from emm.inputs.scenario import Scenario, input_hashes, load_scenario, standalone_files
@@ -16,7 +14,7 @@ from emm.projection.driver import YearValues, project
 from emm.results import storage
 from emm.results.files import csv_bytes
 from emm.results.folder import RUNS, Folder, latest_folder, locked_folder, new_folder, read_manifest
-from emm.results.run import Run, open_run
+from emm.results.run import RESULT_FILES, Run, open_run, write_report_into
 from emm.results.tables import TABLES, make_table
 
 PathLike = str | os.PathLike[str]
@@ -109,7 +107,7 @@ def _solve(scenario: Scenario, folder: Folder, progress: bool, resume: bool) -> 
     started = time.perf_counter()
     inputs = standalone_files(scenario)
     year_files = [storage.year_file(year) for year in scenario.years]
-    files = [*inputs, storage.RESULTS, *(f"tables/{name}.csv" for name in TABLES)]
+    files = [*inputs, *RESULT_FILES]
     kept = [*inputs, *year_files] if resume else []
     folder.start("run", files + year_files, kept, scenario=scenario.name, input_hashes=input_hashes(scenario))
     folder.write(dict(reversed(inputs.items())))  # `scenario.yaml` comes last, and so vouches for the rest
@@ -124,7 +122,9 @@ def _solve(scenario: Scenario, folder: Folder, progress: bool, resume: bool) -> 
         results = project(scenario, done, save_year)
     solved = time.perf_counter()
     finished = Run(results, folder.path)
-    _write_results(folder, results)
+    folder.write({storage.RESULTS: storage.netcdf_bytes(results)})
+    folder.write({f"tables/{name}.csv": csv_bytes(make_table(results, name)) for name in TABLES})
+    write_report_into(folder, finished)
     seconds = {
         "projection": solved - started,
         "inside_highs": results.attrs["solver_seconds"],
@@ -137,8 +137,3 @@ def _solve(scenario: Scenario, folder: Folder, progress: bool, resume: bool) -> 
     folder.remove(year_files)
     folder.update(files=sorted(files))
     return finished
-
-
-def _write_results(folder: Folder, results: xr.Dataset) -> None:
-    folder.write({storage.RESULTS: storage.netcdf_bytes(results)})
-    folder.write({f"tables/{name}.csv": csv_bytes(make_table(results, name)) for name in TABLES})

@@ -6,13 +6,21 @@ from typing import Annotated
 import typer
 
 from emm._version import __version__
-from emm.cli import export, run
+from emm.cli import export, inputs, report, run, sweep
 from emm.errors import EmmError
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (run.run, export.export):
+for command in (
+    run.run,
+    sweep.sweep,
+    inputs.init,
+    inputs.validate,
+    inputs.scenarios,
+    export.export,
+    report.report,
+):
     app.command()(command)
 
 

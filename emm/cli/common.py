@@ -2,13 +2,18 @@
 
 import contextlib
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from emm.errors import EmmError, Fault, InputError
+
+if TYPE_CHECKING:
+    from emm.results.run import Run
+
+_MOST_WARNINGS = 10
 
 ScenarioName = Annotated[
     str | None,
@@ -59,6 +64,16 @@ def print_table(rows: Sequence[Sequence[object]]) -> None:
         print(first.ljust(widths[0]), *map(str.rjust, rest, widths[1:]), sep="  ")
 
 
-def print_warnings(warnings: Iterable[str]) -> None:
-    for warning in warnings:
+def print_warnings(warnings: Sequence[str]) -> None:
+    for warning in warnings[:_MOST_WARNINGS]:
         print(f"Warning: {warning}", file=sys.stderr)
+    if len(warnings) > _MOST_WARNINGS:
+        print(f"... and {len(warnings) - _MOST_WARNINGS} more, in the report", file=sys.stderr)
+
+
+def finish(results: "Run", summary: Sequence[Sequence[object]]) -> None:
+    print_table(summary)
+    print_warnings(results.warnings)
+    print(f"Results are in {results.folder}; open report.html there")
+    if not results.converged:
+        raise typer.Exit(1)

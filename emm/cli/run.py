@@ -20,8 +20,4 @@ def run(
         results = emm.run(
             scenario, common.overrides(settings), out=out, resume=resume, force=force, progress=True
         )
-    common.print_table(summary_rows(results.dataset))
-    common.print_warnings(results.warnings)
-    print(f"Results are in {results.folder}")
-    if not results.converged:
-        raise typer.Exit(1)
+    common.finish(results, summary_rows(results.dataset))

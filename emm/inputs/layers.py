@@ -60,15 +60,15 @@ def file_layers(path: Path) -> list[Layer]:
         path = find_scenario(parent, path.parent, f"{path}: extends")
 
 
-def override_layer(key: str, value: Any) -> Layer:
-    """One `--set`. Its paths are relative to the working folder."""
+def override_layer(key: str, value: Any, origin: str = "--set", folder: Path = Path()) -> Layer:
+    """One `--set`. Its paths are relative to `folder`."""
     if isinstance(value, os.PathLike):
         value = os.path.join(os.curdir, value)
     if key == "format_version":
-        check_format_version(value, "--set")
+        check_format_version(value, origin)
     for part in reversed(key.split(".")):
         value = {part: value}
-    return Layer("--set", _anchored(value, Path()), key.count("."))
+    return Layer(origin, _anchored(value, folder), key.count("."))
 
 
 def resolve(layers: list[Layer]) -> Settings:

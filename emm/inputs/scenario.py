@@ -50,6 +50,15 @@ def load_scenario(
     path = find_scenario(scenario, Path())
     overrides = {**(settings or {}), **more}
     layers = file_layers(path) + [override_layer(key, value) for key, value in overrides.items()]
+    refuse(
+        Fault(layer.origin, "has `vary`; run it with `emm sweep`")
+        for layer in layers
+        if "vary" in layer.values
+    )
+    return scenario_from(path, layers)
+
+
+def scenario_from(path: Path, layers: list[Layer]) -> Scenario:
     resolved = resolve(layers)
     refuse(
         Fault(origin_of(f"solver.{option}", layers), cause)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from emm.inputs.tables import NATION
 from emm.projection.policy import LEAST_SHORTFALL_TWH
 from emm.reliability.cumulants import SKEW_LIMIT
 
@@ -12,7 +13,7 @@ _SHED_SHARE = 0.002  # of sales
 _MOST_REGIONS_NAMED = 6
 
 
-def cautions(results: xr.Dataset) -> Iterator[str]:
+def cautions(results: xr.Dataset, is_subset: bool) -> Iterator[str]:
     for year in results.year.values[~results.converged.values]:
         at = results.sel(year=year)
         region = results.region.values[int(at.worst_region)]
@@ -20,6 +21,8 @@ def cautions(results: xr.Dataset) -> Iterator[str]:
             f"{year} did not converge in {int(at.iterations)} passes: "
             f"{region} still moved by {float(at.max_relative_change):.2%}"
         )
+    if is_subset:
+        yield f"Only the chosen regions are run, without their ties to others; {NATION} is their total"
     shortfall, shed = results.credit_shortfall, results.shed_load
     missed = (shortfall > LEAST_SHORTFALL_TWH) & (results.year > results.year[0])
     if named := _worst(shortfall.where(missed), "TWh"):

@@ -44,6 +44,6 @@ def project(
         # NetCDF attributes cannot hold None, flags or nested values.
         settings=json.dumps(scenario.settings.model_dump(mode="json")),
         input_hashes=json.dumps(input_hashes(scenario)),
-        warnings=json.dumps(list(cautions(state.dataset))),
+        warnings=json.dumps(list(cautions(state.dataset, is_subset=scenario.settings.regions is not None))),
         solver_seconds=sum(solver.seconds for solver in model.solvers),
     )

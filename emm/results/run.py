@@ -12,9 +12,12 @@ import pandas as pd
 import xarray as xr
 
 from emm.errors import Fault, InputError, suggestion
-from emm.results.folder import MANIFEST, read_manifest
+from emm.results.folder import MANIFEST, Folder, read_manifest
 from emm.results.storage import RESULTS, open_netcdf
 from emm.results.tables import TABLES, make_table
+
+REPORT = "report.html"
+RESULT_FILES = (RESULTS, REPORT, *(f"tables/{name}.csv" for name in TABLES))
 
 # For each dimension whose labels can differ between cases, a variable that is never NaN where a label is used
 _WITNESSES = {
@@ -54,6 +57,7 @@ class Run:
 
     @property
     def converged(self) -> bool:
+        """Whether every year converged; for a sweep, also whether every case was solved."""
         return bool((self.dataset.converged != 0).all())
 
     @property
@@ -81,6 +85,27 @@ class Run:
         if name not in TABLES:
             raise InputError(Fault("table", f"{name!r} is not known; {suggestion(name, TABLES)}"))
         return pd.concat([make_table(case, name, labels) for labels, case in self.cases()], ignore_index=True)
+
+    def export(
+        self,
+        to: str | os.PathLike[str],
+        *,
+        by: str = "division",
+        detail: str = "sector",
+        unit: str = "usd_per_mwh",
+        nominal: bool = False,
+        iamc: bool = False,
+    ) -> Path:
+        """Write prices as `.csv` or `.xlsx`, as `emm export` does."""
+        from emm.results.export import export_prices  # it imports this module
+
+        return export_prices(self, to, by=by, detail=detail, unit=unit, nominal=nominal, iamc=iamc)
+
+
+def write_report_into(folder: Folder, run: Run) -> None:
+    from emm.results.report import report_html  # it imports this module
+
+    folder.write({REPORT: report_html([run]).encode()})
 
 
 def _without_padding(case: xr.Dataset) -> xr.Dataset:

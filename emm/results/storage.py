@@ -17,7 +17,9 @@ RESULTS = "results.nc"
 def netcdf_bytes(results: xr.Dataset) -> bytes:
     """Made in memory, because HDF5 does not survive a full disk."""
     content = io.BytesIO()
-    results.to_netcdf(content, engine="h5netcdf")
+    # On a Dask worker, `to_netcdf` would ask the scheduler for a lock on this buffer, and fail.
+    with xr.backends.H5NetCDFStore.open(content, mode="w", lock=False) as store:
+        results.dump_to_store(store)
     return content.getvalue()
 
 

@@ -1,6 +1,9 @@
-"""The short table that ends a run."""
+"""The short table that ends a run or a sweep."""
 
+import numpy as np
 import xarray as xr
+
+from emm.results.run import Run
 
 _LEAST_SHARE = 0.03  # of generation, for a fuel to have its own row
 
@@ -21,3 +24,25 @@ def summary_rows(results: xr.Dataset) -> list[list[str]]:
     ]
     header = [f"In {years[0]} dollars", *map(str, shown.year.values)]
     return [header, *([label, *(format(value, style) for value in row.values)] for label, row, style in rows)]
+
+
+def sweep_rows(run: Run) -> list[list[str]]:
+    """Each case's last year."""
+    rows = [[*run.varied, "Year", "Price, $/MWh", "Reserve margin", "Loss of load, h", "CO2, Mt"]]
+    for labels, case in run.cases():
+        last = case.isel(year=-1)
+        margin, lole = (
+            float(np.average(last[name], weights=last.peak)) for name in ("reserve_margin", "lole")
+        )
+        price, co2 = float(last.division_price[-1, -1]), float(last.co2.sum())
+        rows.append(
+            [
+                *map(str, labels.values()),
+                str(int(last.year)),
+                f"{price:.1f}",
+                f"{margin:.1%}",
+                f"{lole:.1f}",
+                f"{co2:,.0f}",
+            ]
+        )
+    return rows

@@ -1,0 +1,1 @@
+"""Sweeps: the full grid over some settings, solved in parallel."""

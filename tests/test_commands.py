@@ -1,0 +1,54 @@
+import pandas as pd
+import pytest
+
+import emm
+from emm.inputs.bundled import bundled_scenarios
+from emm.inputs.scenario import input_hashes
+from tests.cases import command, write_case
+
+
+@pytest.mark.parametrize("name", bundled_scenarios())
+def test_a_new_project_is_the_scenario_it_came_from(name):
+    assert command("init", "mine", "--from", name)[0] == 0
+    assert input_hashes(emm.load_scenario(name)).items() <= input_hashes(emm.load_scenario("mine")).items()
+    assert name in command("scenarios")[1]
+
+
+def test_init_replaces_nothing(tmp_path):
+    before = write_case(tmp_path).read_text()
+    assert command("init", tmp_path) == (
+        2,
+        f"{tmp_path / 'scenario.yaml'}: exists already; choose another folder\n",
+    )
+    assert (tmp_path / "scenario.yaml").read_text() == before
+
+
+def test_validate():
+    assert command("validate", "voll_frmarg") == (
+        0,
+        "voll_frmarg is valid: 25 regions, 2023 to 2053, 9 cases\n",
+    )
+    status, printed = command("validate", "reference", "--set", "regions=TRE,FRC")
+    assert (status, "did you mean 'FRCC'" in printed) == (2, True)
+
+
+def test_bad_input_writes_nothing(tmp_path):
+    assert command("run", "--set", "voll=10") == (
+        2,
+        "--set: voll: found '10', expected 500 to 1000000 ($/MWh)\n",
+    )
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_quick_trial_on_two_regions(tmp_path):
+    status, printed = command("run", "--set", "regions=nycw,NYUP", "--set", "end_year=2024")
+    assert (status, "Middle Atlantic, $/MWh" in printed) == (0, True)
+    (folder,) = (tmp_path / "runs").iterdir()
+    assert set(pd.read_csv(folder / "tables" / "trade.csv").tie) == {"NYCW to NYUP", "NYUP to NYCW"}
+    assert (folder / "report.html").stat().st_size > 0
+
+
+def test_a_name_that_looks_like_a_formula_stays_text_in_tables(tmp_path):
+    run = emm.run(write_case(tmp_path, ("=1+1",)), out="run")
+    assert set(run.table("reliability").region) == {"=1+1"}
+    assert set(pd.read_csv("run/tables/reliability.csv").region) == {"'=1+1"}
