@@ -9,6 +9,7 @@ from emm.errors import EmmError, InputError
 if TYPE_CHECKING:
     from emm.inputs.project import init
     from emm.inputs.scenario import Scenario, load_scenario
+    from emm.reliability.adequacy import adequacy
     from emm.results.report import write_report as report
     from emm.results.run import Run, open_run
     from emm.running import run
@@ -20,6 +21,7 @@ __all__ = [
     "Run",
     "Scenario",
     "__version__",
+    "adequacy",
     "init",
     "load_scenario",
     "open_run",
@@ -32,6 +34,7 @@ __all__ = [
 _HOMES = {
     "Run": "results.run.Run",
     "Scenario": "inputs.scenario.Scenario",
+    "adequacy": "reliability.adequacy.adequacy",
     "init": "inputs.project.init",
     "load_scenario": "inputs.scenario.load_scenario",
     "open_run": "results.run.open_run",

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from emm._version import __version__
-from emm.cli import export, inputs, report, run, sweep
+from emm.cli import adequacy, export, inputs, report, run, sweep
 from emm.errors import EmmError
 
 app = typer.Typer(
@@ -20,6 +20,7 @@ for command in (
     inputs.scenarios,
     export.export,
     report.report,
+    adequacy.adequacy,
 ):
     app.command()(command)
 
