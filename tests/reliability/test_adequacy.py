@@ -184,6 +184,7 @@ def test_the_table_that_the_command_prints():
     [
         ({"units": UNITS.replace("0.2", "8")}, "units.csv, row 3, column forced_outage_rate: found '8'"),
         ({"units": UNITS.replace("50", "-50")}, "units.csv, row 3, column capacity_mw: found '-50'"),
+        ({"units": UNITS + "Total,150,0.3\n"}, "units.csv, row 4, column name: found 'Total'"),
         ({"load": "hour,load_mw\n1,5\n2,5\n4,5\n"}, "load.csv, row 4, column hour: found 4 after 2"),
         ({"load": "hour,load_mw\n1,5\n2,5\n2,5\n"}, "load.csv, row 4: hour 2 is given twice"),
         ({"load": "hour,load_mw\n1,5\n2,\n"}, "load.csv, row 3, column load_mw: is blank"),
