@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint docs
+.PHONY: run test lint docs validation
 
 run: .venv/installed
 	$(BIN)/emm run
@@ -16,6 +16,9 @@ lint: .venv/installed
 
 docs: .venv/installed
 	$(BIN)/python docs/generate_reference.py
+
+validation: .venv/installed
+	$(BIN)/python -m docs.validation
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -3,6 +3,7 @@
 import os
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -80,9 +81,7 @@ def _stored_scenario(path: Path) -> Scenario | None:
     if not (path / "scenario.yaml").is_file():
         raise InputError(Fault(str(path), "stopped before its inputs were saved; repeat the whole command"))
     stored = load_scenario(path / "scenario.yaml")
-    return Scenario(
-        str(manifest.get("scenario", stored.name)), stored.settings, stored._data_set, stored._sources
-    )
+    return replace(stored, name=str(manifest.get("scenario", stored.name)))
 
 
 def _can_continue(folder: Folder, scenario: Scenario, force: bool) -> bool:

@@ -52,3 +52,17 @@ def test_a_name_that_looks_like_a_formula_stays_text_in_tables(tmp_path):
     run = emm.run(write_case(tmp_path, ("=1+1",)), out="run")
     assert set(run.table("reliability").region) == {"=1+1"}
     assert set(pd.read_csv("run/tables/reliability.csv").region) == {"'=1+1"}
+
+
+def test_an_edit_saved_under_another_name_is_pointed_out(tmp_path):
+    scenario = write_case(tmp_path)
+    (tmp_path / "inputs" / "fuel_prices (1).xlsx").write_bytes(b"")
+    for name in ("validate", "run"):
+        assert "fuel_prices (1).xlsx is not used" in command(name, scenario)[1]
+    assert "this is the bundled reference" in command("validate")[1]
+
+
+def test_a_mistyped_folder_gets_a_suggestion(tmp_path):
+    emm.run(write_case(tmp_path / "dear_gas"), out="runs/dear_gas")
+    assert "did you mean 'dear_gas'?" in command("run", "dear_gs")[1]
+    assert "did you mean 'runs/dear_gas'?" in command("export", "dear_gas", "--to", "prices.csv")[1]

@@ -30,6 +30,12 @@ Out = Annotated[
 Force = Annotated[bool, typer.Option("--force", help="Replace what emm wrote there before.")]
 
 
+def named(scenario: str | None) -> str:
+    if scenario is None and Path("scenario.yaml").is_file():
+        print_warnings(["this is the bundled reference; for the scenario.yaml in this folder, name it"])
+    return "reference" if scenario is None else scenario
+
+
 def pairs(given: list[str] | None, flag: str) -> dict[str, str]:
     found: dict[str, str] = {}
     for pair in given or ():

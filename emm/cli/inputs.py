@@ -24,9 +24,10 @@ def validate(scenario: common.ScenarioName = None, settings: common.Overrides = 
     from emm.inputs.scenario import tables_of
     from emm.sweeping.grid import load_grid
 
-    grid = load_grid(scenario or "reference", {}, common.overrides(settings), least_keys=0)
+    grid = load_grid(common.named(scenario), {}, common.overrides(settings), least_keys=0)
     first = grid.cases[0].scenario
     regions = first.settings.regions or tables_of(first)["regions"].region
+    common.print_warnings(first._warnings)
     cases = f", {len(grid.cases)} cases" if grid.labels else ""
     print(f"{grid.name} is valid: {len(regions)} regions, {first.years[0]} to {first.years[-1]}{cases}")
 

@@ -16,6 +16,7 @@ def run(
     """Project a scenario and write a run folder."""
     from emm.results.summary import summary_rows
 
+    scenario = scenario if resume else common.named(scenario)
     with common.on_interrupt("The finished years are saved; repeat the command with --resume."):
         results = emm.run(
             scenario, common.overrides(settings), out=out, resume=resume, force=force, progress=True

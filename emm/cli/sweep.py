@@ -34,7 +34,7 @@ def sweep(
     }
     with common.on_interrupt("The finished cases are saved; repeat the command to go on."):
         results = emm.sweep(
-            scenario or "reference",
+            common.named(scenario),
             listed,
             common.overrides(settings),
             workers=workers,

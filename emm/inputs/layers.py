@@ -36,9 +36,13 @@ def find_scenario(name: str | os.PathLike[str], folder: Path, origin: str = "sce
     for path in (given, given / "scenario.yaml"):
         if os.path.isfile(path):
             return path
-    raise InputError(
-        Fault(origin, f"{str(name)!r} is no file or bundled name; {suggestion(str(name), bundled)}")
-    )
+    if os.path.isdir(given):
+        raise InputError(Fault(origin, f"the folder {str(name)!r} has no scenario.yaml"))
+    nearby = [path.parent.name for path in folder.glob("*/scenario.yaml")] + [
+        p.name for p in folder.glob("*.yaml")
+    ]
+    hint = suggestion(str(name), [*bundled, *sorted(nearby)])
+    raise InputError(Fault(origin, f"{str(name)!r} is no file or bundled name; {hint}"))
 
 
 def file_layers(path: Path) -> list[Layer]:

@@ -16,11 +16,12 @@ from emm.inputs.validation import unit_of
 
 
 def init(folder: str | os.PathLike[str], scenario: str | os.PathLike[str] = "reference") -> Path:
-    """Write `scenario.yaml` and `inputs/` into `folder`, and return the scenario file. Nothing is replaced."""
+    """Write `scenario.yaml` and `inputs/` into `folder`, and return the first. Nothing is replaced."""
     loaded, root = load_scenario(scenario), Path(folder)
     files = standalone_files(loaded)
+    description = f"Started from {loaded.name}"
     settings = loaded.settings.model_copy(
-        update={"data": "inputs", "tables": {}, "end_year": loaded.years[-1]}
+        update={"description": description, "data": "inputs", "tables": {}, "end_year": loaded.years[-1]}
     )
     files["scenario.yaml"] = "\n".join(_explained(settings)).lstrip().encode() + b"\n"
     for name, table in TABLES.items():

@@ -35,6 +35,7 @@ class Scenario:
     settings: Settings
     _data_set: DataSetSettings = field(repr=False)
     _sources: dict[str, Source] = field(repr=False)
+    _warnings: tuple[str, ...] = field(default=(), repr=False)
 
     @property
     def years(self) -> range:
@@ -71,7 +72,8 @@ def scenario_from(path: Path, layers: list[Layer]) -> Scenario:
     check_format_version(values.get("format_version"), source.path)
     data_set = validate(DataSetSettings, values, lambda _: source.path)
     name = path.resolve().parent.name if path.stem == "scenario" else path.stem
-    loaded = Scenario(name, resolved, data_set, _table_sources(folder, resolved, layers))
+    sources = _table_sources(folder, resolved, layers)
+    loaded = Scenario(name, resolved, data_set, sources, tuple(_unused_copies(folder, sources)))
     tables = tables_of(loaded)
     causes = check_settings(resolved, data_set.base_year, tables)
     refuse(Fault(origin_of(key, layers), f"{key}: {cause}") for key, cause in causes)
@@ -142,6 +144,17 @@ def _table_sources(folder: Path, settings: Settings, layers: list[Layer]) -> dic
             faults.append(Fault(str(folder / f"{name}.csv"), "this table is missing"))
     refuse(faults)
     return sources
+
+
+def _unused_copies(folder: Path, sources: dict[str, Source]) -> Iterator[str]:
+    """An edit that was saved under another name would otherwise change nothing, without a word."""
+    used = {os.path.abspath(source.path) for source in sources.values()}
+    for path in sorted(folder.iterdir()):
+        names = [name for name in sources if path.name.lower().startswith(name)]
+        if names and path.is_file() and os.path.abspath(path) not in used:
+            name = max(names, key=len)
+            if Path(sources[name].path).parent == folder:
+                yield f"{path} is not used: the {name} table is read from {Path(sources[name].path).name}"
 
 
 def _stray_files(files: list[Path], settings: Settings) -> Iterator[Fault]:

@@ -169,7 +169,7 @@ class Pricing(Section):
     wires_depreciation: float = _share(0.04, "The same for transmission and distribution", 0.3)
     wires_om_share: float = _share(0.38, "O&M and overheads in base-year wires revenue", 0.9)
     wires_upkeep: float = _share(
-        0.075, "Yearly wires investment, over base-year plant scaled to the peak", 0.3
+        0.09, "Yearly wires investment, over base-year plant scaled to the peak", 0.3
     )
     distribution_use: tuple[Annotated[float, Field(ge=0.01, le=10)], ...] = _setting(
         (1.0, 0.7, 0.25, 0.5),

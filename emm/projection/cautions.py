@@ -6,9 +6,9 @@ import numpy as np
 import xarray as xr
 
 from emm.inputs.tables import NATION
-from emm.projection.policy import LEAST_SHORTFALL_TWH
 from emm.reliability.cumulants import SKEW_LIMIT
 
+_MISSED_SHARE = 0.75  # of a standard; some compliance payments are ordinary, and are in the `policy` table
 _SHED_SHARE = 0.002  # of sales
 _MOST_REGIONS_NAMED = 6
 
@@ -24,9 +24,9 @@ def cautions(results: xr.Dataset, is_subset: bool) -> Iterator[str]:
     if is_subset:
         yield f"Only the chosen regions are run, without their ties to others; {NATION} is their total"
     shortfall, shed = results.credit_shortfall, results.shed_load
-    missed = (shortfall > LEAST_SHORTFALL_TWH) & (results.year > results.year[0])
+    missed = (shortfall > _MISSED_SHARE * results.credits_due) & (results.year > results.year[0])
     if named := _worst(shortfall.where(missed), "TWh"):
-        yield f"Renewable standards are met in part by the compliance payment; at most: {named}"
+        yield f"Renewable standards are mostly met by the compliance payment; credits missing: {named}"
     if named := _worst(shed.where(shed > _SHED_SHARE * results.sales.isel(sector=-1)), "TWh"):
         yield f"Dispatch sheds load; at most: {named}"
     skew = abs(results.margin_skew)

@@ -62,6 +62,7 @@ def close_the_books(outcome: Outcome) -> dict[str, Any]:
         "co2_price": outcome.co2_price,
         "credit_spot_price": plan.credit_price,
         "credit_price": books.credit_price,
+        "credits_due": books.credits_due_twh,
         "credit_shortfall": plan.credit_shortfall_twh,
         "rate_base": regulated.rate_base,
         "inherited_plant": regulated.inherited_plant,

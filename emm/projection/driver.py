@@ -36,6 +36,7 @@ def project(
             check_standards(system, y, outcome.prices.books.plan.credit_shortfall_twh)
             state.write(y, close_the_books(outcome))
             after_year(year, state.year(y))
+    is_subset = scenario.settings.regions is not None
     return state.dataset.assign_attrs(
         format_version=FORMAT_VERSION,
         emm_version=__version__,
@@ -44,6 +45,6 @@ def project(
         # NetCDF attributes cannot hold None, flags or nested values.
         settings=json.dumps(scenario.settings.model_dump(mode="json")),
         input_hashes=json.dumps(input_hashes(scenario)),
-        warnings=json.dumps(list(cautions(state.dataset, is_subset=scenario.settings.regions is not None))),
+        warnings=json.dumps([*scenario._warnings, *cautions(state.dataset, is_subset)]),
         solver_seconds=sum(solver.seconds for solver in model.solvers),
     )

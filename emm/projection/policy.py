@@ -13,7 +13,7 @@ _FIRST_STEP = 8.0  # $/tonne
 _CAP_SLACK = 5e-4  # emissions this close under the cap meet it
 _PRICE_SLACK = 0.02  # $/tonne; or a share of the price, below
 _PRICE_SLACK_SHARE = 0.002
-LEAST_SHORTFALL_TWH = 1e-3
+_LEAST_SHORTFALL_TWH = 1e-3
 
 
 def solve_within_cap(year: Year, last_price: float) -> Outcome:
@@ -75,5 +75,5 @@ def check_standards(system: System, y: int, shortfall_twh: np.ndarray) -> None:
                 f"{shortfall_twh[r]:,.3f} TWh short. Lower it, allow more eligible plant, or set "
                 "policy.compliance_payment",
             )
-            for r in np.flatnonzero(shortfall_twh > LEAST_SHORTFALL_TWH)
+            for r in np.flatnonzero(shortfall_twh > _LEAST_SHORTFALL_TWH)
         )

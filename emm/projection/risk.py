@@ -43,9 +43,8 @@ class Risk:
     @cached_property
     def net_load_gw(self) -> np.ndarray:
         """Load less wind, solar, interruptible load and what storage shaves."""
-        system = self.system
         net_gw = self.load.gw - self.load.interruptible_gw - self._variable[0].sum(axis=1)
-        for t in np.flatnonzero(system.is_kind("storage")).tolist():
+        for t in np.flatnonzero(self.system.is_kind("storage")).tolist():
             net_gw = self._shaved(net_gw, t, self.supply.fleet.gw[:, t])
         return net_gw
 
@@ -96,9 +95,8 @@ class Risk:
         system = self.system
         capacity_gw = self.supply.fleet.gw @ nameplate_share(system) + system.foreign_gw
         trade_gw = (system.enters - system.leaves).T @ self.firm_trade_gw
-        return (capacity_gw[:, None] + trade_gw - system.season_peak(self.net_load_gw)) / self.peak_gw[
-            :, None
-        ]
+        net_peak_gw = system.season_peak(self.net_load_gw)
+        return (capacity_gw[:, None] + trade_gw - net_peak_gw) / self.peak_gw[:, None]
 
     @cached_property
     def steepness(self) -> np.ndarray:

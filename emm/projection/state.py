@@ -95,6 +95,7 @@ VARIABLES = {
     "co2_price": Variable("year", "$/tonne", "The carbon price, or the cap's shadow price if that is higher"),
     "credit_spot_price": Variable(_REGION, "$/MWh", "Shadow price of the renewable standard"),
     "credit_price": Variable(_REGION, "$/MWh", "Price of renewable credits in rates"),
+    "credits_due": Variable(_REGION, "TWh", "Renewable credits that the standard requires"),
     "credit_shortfall": Variable(_REGION, "TWh", "The region's part of its market's missing credits"),
     "rate_base": Variable("year region owner stage", "million $", "Net plant"),
     "inherited_plant": Variable(_REGION, "million $", "What is left of the base-year generation rate base"),

@@ -12,7 +12,7 @@ import pandas as pd
 import xarray as xr
 
 from emm.errors import Fault, InputError, suggestion
-from emm.results.folder import MANIFEST, Folder, read_manifest
+from emm.results.folder import MANIFEST, RUNS, Folder, read_manifest
 from emm.results.storage import RESULTS, open_netcdf
 from emm.results.tables import TABLES, make_table
 
@@ -123,7 +123,10 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     path = Path(folder)
     manifest = read_manifest(path)
     if manifest is None:
-        raise InputError(Fault(str(path), f"is no run folder: it has no {MANIFEST}"))
+        cause = f"is no run folder: it has no {MANIFEST}" if path.exists() else "does not exist"
+        if runs := sorted(str(found.parent) for found in RUNS.glob(f"*/{MANIFEST}")):
+            cause += f"; {suggestion(str(RUNS / path.name), runs)}"
+        raise InputError(Fault(str(path), cause))
     if manifest["kind"] not in ("run", "sweep"):
         raise InputError(Fault(str(path), f"holds the results of `emm {manifest['kind']}`, not a projection"))
     if manifest["status"] != "finished":

@@ -17,7 +17,8 @@ def summary_rows(results: xr.Dataset) -> list[list[str]]:
     rows = [
         *((f"{name}, $/MWh", price.sel(division=name), ".1f") for name in price.division.values),
         ("Sales, TWh", shown.division_sales.isel(sector=-1, division=-1), ",.0f"),
-        *((f"  from {fuel}", by_fuel.sel(fuel=fuel), ",.0f") for fuel in main_fuels),
+        ("Generation, TWh", by_fuel.sum("fuel"), ",.0f"),
+        *((f"  {fuel}", by_fuel.sel(fuel=fuel), ",.0f") for fuel in main_fuels),
         ("CO2, Mt", shown.co2.sum(["region", "technology"]), ",.0f"),
         ("Reserve margin", shown.reserve_margin.weighted(shown.peak).mean("region"), ".1%"),
         ("Loss of load, h", shown.lole.weighted(shown.peak).mean("region"), ".1f"),

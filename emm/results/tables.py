@@ -133,6 +133,7 @@ TABLES = {
             "co2_usd_per_tonne": "co2_price",
             "credit_spot_usd_per_mwh": "credit_spot_price",
             "credit_usd_per_mwh": "credit_price",
+            "credits_due_twh": "credits_due",
             "credit_shortfall_twh": "credit_shortfall",
         },
     ),

@@ -33,7 +33,7 @@ def solve_case(scenario: Scenario, version: str) -> bytes | str:
 
 
 def solve_here(cases: Sequence[Case], workers: int | None) -> Iterator[Finished]:
-    """Each worker is a pool of its own, so one that dies takes only its own case, which is tried once more."""
+    """Each worker is a pool of its own, so one that dies loses only its own case, which is retried."""
     import loky
 
     waiting, retried = list(reversed(cases)), set()

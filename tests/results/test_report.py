@@ -170,7 +170,7 @@ def test_a_comparison_says_what_differs(plain, dear_gas):
     assert "voll, $/MWh (2020 dollars) 10,000 5,000" in text
     assert "end_year 2021 2022" in text
     assert "1 of 2 values changed (region Isle; fuel Natural_Gas; year 2021); 4 → 6." in text
-    assert "fleet dear_gas The files differ, but no value does." in text
+    assert "fleet dear_gas" not in text  # its file differs, but no value does
     change = (dear_gas.dataset.price - plain.dataset.price).sel(sector="all", region="Isle").values
     shown = series(page, "Retail price: difference", sector=-1)["dear_gas"]
     assert shown == pytest.approx([*change, np.nan], rel=1e-4, abs=1e-6, nan_ok=True)

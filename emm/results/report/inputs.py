@@ -101,8 +101,8 @@ def _table_changes(base: Run, other: Run) -> Iterator[tuple[str, str]]:
         old, new = _stored_table(base, table), _stored_table(other, table)
         if old is None or new is None:
             yield name, "The files differ. Saying how needs each run's inputs/ folder, as the run wrote it."
-        else:
-            yield name, "\n".join(_differences(old, new, table)) or "The files differ, but no value does."
+        elif differences := "\n".join(_differences(old, new, table)):
+            yield name, differences
 
 
 def _stored_table(run: Run, table: declaration.Table) -> pd.DataFrame | None:
