@@ -12,6 +12,7 @@ from emm.errors import Fault, InputError
 from emm.inputs.scenario import Scenario, input_hashes, load_scenario, standalone_files
 from emm.progress import progress_bar
 from emm.projection.driver import YearValues, project
+from emm.projection.state import VARIABLES
 from emm.results import storage
 from emm.results.files import csv_bytes
 from emm.results.folder import RUNS, Folder, latest_folder, locked_folder, new_folder, read_manifest
@@ -110,7 +111,7 @@ def _solve(scenario: Scenario, folder: Folder, progress: bool, resume: bool) -> 
     kept = [*inputs, *year_files] if resume else []
     folder.start("run", files + year_files, kept, scenario=scenario.name, input_hashes=input_hashes(scenario))
     folder.write(dict(reversed(inputs.items())))  # `scenario.yaml` comes last, and so vouches for the rest
-    done = storage.read_years(folder.path, scenario.years)
+    done = storage.read_years(folder.path, scenario.years, VARIABLES)
 
     with progress_bar(scenario.name, len(scenario.years), len(done), progress) as advance:
 

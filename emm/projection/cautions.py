@@ -9,6 +9,7 @@ from emm.inputs.tables import NATION
 from emm.reliability.cumulants import SKEW_LIMIT
 
 _MISSED_SHARE = 0.75  # of a standard; some compliance payments are ordinary, and are in the `policy` table
+_RESIDUAL_SHARE = 0.6  # of the retail price
 _SHED_SHARE = 0.002  # of sales
 _MOST_REGIONS_NAMED = 6
 
@@ -29,6 +30,13 @@ def cautions(results: xr.Dataset, is_subset: bool) -> Iterator[str]:
         yield f"Renewable standards are mostly met by the compliance payment; credits missing: {named}"
     if named := _worst(shed.where(shed > _SHED_SHARE * results.sales.isel(sector=-1)), "TWh"):
         yield f"Dispatch sheds load; at most: {named}"
+    base = results.isel(year=[0])
+    residual = base.competitive_residual.weighted(base.service_sales).mean("service")
+    residual = xr.concat([abs(residual), abs(base.regulated_residual).broadcast_like(residual)], "kind").max(
+        "kind"
+    )
+    if named := _worst(residual.where(residual > _RESIDUAL_SHARE * base.price.isel(sector=-1)), "$/MWh"):
+        yield f"Base-year costs are far from the actual price, so check the inputs; the residual is: {named}"
     skew = abs(results.margin_skew)
     if named := _worst(skew.where(skew > SKEW_LIMIT), "|g1|"):
         yield f"Units are large for their region, so the series may misjudge loss of load: {named}"

@@ -9,7 +9,7 @@ _FIXED_COST_SHARE = 0.6  # of a typical price; more sales spread it thinner
 
 
 class PriceSteps:
-    """Newton steps on each region's price level, halved where they overshoot.
+    """Newton steps on each region's price level, halved where they overshoot and lengthened where they lag.
 
     More load raises the reliability price steeply, so plain substitution would oscillate.
     """
@@ -24,10 +24,13 @@ class PriceSteps:
         miss = np.log(level / prices.by_sector(guess)[:, -1])
         scarcity = prices.by_sector(prices.frmarg * prices.competitive.reliability)[:, -1] / level
         rise_with_load = steep * scarcity * books.risk.steepness - _FIXED_COST_SHARE
-        overshot = (miss * self._last_miss < 0) & (np.abs(miss) > 0.5 * np.abs(self._last_miss))
-        self._trust = np.where(overshot, self._trust / 2, np.minimum(self._trust * 1.25, 1))
-        self._last_miss = miss
-        step = self._trust / (1 - books.system.settings.load.short_run_elasticity * rise_with_load)
+        newton = 1 / (1 - books.system.settings.load.short_run_elasticity * rise_with_load)
+        slow = np.abs(miss) > 0.5 * np.abs(self._last_miss)
+        turn = np.sign(miss * self._last_miss) * slow
+        self._trust = np.minimum(
+            self._trust * np.where(turn < 0, 0.5, np.where(turn > 0, 1.4, 1)), 1.6 / newton
+        )
+        self._last_miss, step = miss, self._trust * newton
         return found * np.exp((step - 1) * miss)[:, None]
 
 

@@ -29,6 +29,11 @@ def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float | np.ndarray = 0
     return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)
 
 
+def tie_breakers(*shape: int) -> np.ndarray:
+    """Fixed traces of cost, up to $0.001. They keep an LP's answer from depending on its last basis."""
+    return 1e-3 * np.random.RandomState(0).random_sample(shape)  # this generator's stream never changes
+
+
 @dataclass(frozen=True)
 class Slices:
     """Groups of hours that are the same in every region. They are in order of season."""

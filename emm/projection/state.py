@@ -106,6 +106,8 @@ VARIABLES = {
     "revenue_gap": Variable(_REGION, "", "That ratio, blended by FRMARG and averaged with last year's"),
     "regulated_residual": Variable("region", "$/MWh", "Calibration: what the bounded rate base leaves"),
     "competitive_residual": Variable("region service", "$/MWh", "Calibration: actual less competitive price"),
+    "base_regulated_cost": Variable("region", "$/MWh", "Calibration: generation cost before the residual"),
+    "base_competitive_cost": Variable("region service", "$/MWh", "The same under competition"),
     "tariff_factor": Variable("region service", "", "Calibration: actual tariff over allocated cost"),
     "iterations": Variable("year", "", "Passes of the fixed point", int),
     "max_relative_change": Variable("year", "share", "Largest change in the last pass, before damping"),

@@ -47,13 +47,16 @@ def year_bytes(values: Mapping[str, np.ndarray]) -> bytes:
     return content.getvalue()
 
 
-def read_years(folder: Path, years: Iterable[int]) -> list[dict[str, np.ndarray]]:
+def read_years(folder: Path, years: Iterable[int], names: Iterable[str]) -> list[dict[str, np.ndarray]]:
     """The saved years up to the first that is missing or damaged, which is then solved again."""
     done = []
     for year in years:
         try:
             with (folder / year_file(year)).open("rb") as file:
-                done.append(dict(np.load(file, allow_pickle=False)))
+                values = dict(np.load(file, allow_pickle=False))
         except (OSError, ValueError, EOFError, zipfile.BadZipFile):
             break
+        if values.keys() != set(names):
+            break
+        done.append(values)
     return done

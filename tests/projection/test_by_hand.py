@@ -117,3 +117,16 @@ def test_freezes_hold_nominal_and_then_real_prices(tmp_path):
     assert results.price_component.sum("component").values == pytest.approx(
         results.price.sel(sector="all").values
     )
+
+
+def test_a_scarce_base_year_does_not_make_later_prices_negative(tmp_path):
+    scenario = write_case(
+        tmp_path,
+        fleet="region,technology,capacity_gw\nIsle,steam,0.8\nIsle,turbine,0.28\n",
+        announced_changes="region,technology,year,change_gw\nIsle,turbine,2021,0.3\n",
+    )
+    results = solve(scenario, frmarg=1).sel(region="Isle", sector="all")
+    assert results.competitive_residual.max() < -500
+    assert results.converged.all()
+    assert 40 < results.price.sel(year=2021) < 100
+    assert "check the inputs" in results.attrs["warnings"]

@@ -50,7 +50,7 @@ def test_reported_costs_sum_to_the_objective(tmp_path):
     dispatch = Year(Model(System(emm.load_scenario(scenario))), 0).solve(0).prices.books.dispatch
     parts = dispatch.running_cost.sum(), 3 * dispatch.flow_gwh.sum() / 1000, 10_000 * dispatch.shed_twh.sum()
     assert min(parts) > 1
-    assert sum(parts) == pytest.approx(dispatch.objective, rel=1e-9)
+    assert sum(parts) == pytest.approx(dispatch.objective, abs=1e-6 * dispatch.flow_gwh.sum())  # tie-breakers
 
 
 @pytest.mark.parametrize("cheap", ["steam", "turbine"])

@@ -29,18 +29,18 @@ def test_a_loose_cap_is_free_and_an_impossible_one_is_explained(tmp_path):
 
 
 def test_a_standard_is_met_at_the_extra_cost_of_solar_and_reaches_rates(tmp_path):
-    scenario = growing_case(tmp_path, renewable_standards="region,2021\nIsle,0.08\n")
+    scenario = growing_case(tmp_path, renewable_standards="region,2021\nIsle,0.04\n")
     settings = NO_PRICE_RESPONSE | {
         "frmarg": 1,
         "policy.credit_contract_years": 1,
         "fuel_price_factor.natural_gas": 0.6,
     }
     year = solve(scenario, settings).sel(year=2021, region="Isle")
-    assert year.generation.sel(technology="solar") == pytest.approx(0.08 * year.sales.sel(sector="all"))
+    assert year.generation.sel(technology="solar") == pytest.approx(0.04 * year.sales.sel(sector="all"))
     # Gas at $26/MWh sets the price whenever the sun shines, and spare capacity is worth next to nothing.
     levelised = (year.new_plant_charge.sel(technology="solar") + 15) / (0.25 * 8.76)
-    assert year.credit_price == pytest.approx(levelised.item() - 26, rel=0.03)
-    assert year.price_component.sel(component="renewable_credits") == pytest.approx(0.08 * year.credit_price)
+    assert year.credit_price == pytest.approx(levelised.item() - 26, rel=0.01)
+    assert year.price_component.sel(component="renewable_credits") == pytest.approx(0.04 * year.credit_price)
 
 
 def test_tax_credits_bring_builds_in_their_years(tmp_path):

@@ -210,7 +210,7 @@ def test_the_command_rewrites_a_report_or_makes_a_new_file(plain, dear_gas):
 
 def test_bad_input_is_refused(plain, sweep):
     for arguments, message in (
-        (["nowhere"], "is no run folder"),
+        (["nowhere"], "does not exist"),
         ([plain.folder, sweep.folder], "is a sweep"),
         ([plain.folder, "--to", plain.folder / "results.nc"], "ends in .html"),
     ):

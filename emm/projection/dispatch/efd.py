@@ -7,7 +7,7 @@ Nothing links one season to another, so the LP is solved a season at a time.
 import numpy as np
 from scipy import sparse
 
-from emm.projection.points import Slices, members, ratio
+from emm.projection.points import Slices, members, ratio, tie_breakers
 from emm.projection.records import Dispatch
 from emm.projection.supply import Supply, plants_of
 from emm.projection.system import System
@@ -42,17 +42,18 @@ class Dispatcher:
         demand_gwh = slices.gwh(load_gw + np.maximum(-system.foreign_gw, 0)[:, None])
         must_take_gwh = slices.gwh(supply.must_take_gw)
         step_cost = steps.cost(heat_price)
+        hurdle = system.settings.dispatch.hurdle_usd_per_mwh + tie_breakers(len(tie_gw), len(slices.hours))
         offers: list[tuple[np.ndarray, np.ndarray | float]] = [  # in the order of ACTIVITIES
             (supply.step_gwh(slices), step_cost),
-            (must_take_gwh, 0.0),
+            (must_take_gwh, tie_breakers(*must_take_gwh.shape)),
             (hydro_gwh, supply.variable_om[hydro]),
             (stored_gwh, supply.storage_cost),
             (stored_gwh, 0.0),
-            (tie_gw[:, slices.season] * slices.hours, system.settings.dispatch.hurdle_usd_per_mwh),
+            (tie_gw[:, slices.season] * slices.hours, hurdle),
             (demand_gwh, system.voll[y]),
         ]
         upper = np.vstack([limit for limit, _ in offers])
-        cost = np.concatenate([np.broadcast_to(price, len(limit)) for limit, price in offers])
+        cost = np.vstack([np.broadcast_to(np.transpose(price), limit.T.shape).T for limit, price in offers])
         season_gwh = np.vstack([hydro_season_gwh, stored_season_gwh, np.zeros_like(stored_season_gwh)])
 
         gwh, duals = np.empty_like(upper), np.empty_like(demand_gwh)
@@ -63,7 +64,7 @@ class Dispatcher:
             balance = (demand_gwh[:, inside] - TIE_BREAK_GWH).clip(min=0).ravel()
             season_lower = np.zeros(len(season_gwh))
             program = LinearProgram(
-                np.repeat(cost, count),
+                cost[:, inside].ravel(),
                 np.zeros(len(cost) * count),
                 upper[:, inside].ravel(),
                 self._matrix(steps.region, count),

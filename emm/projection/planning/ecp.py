@@ -11,7 +11,7 @@ from emm.projection.planning import reserve_row
 from emm.projection.planning.compiled import CompiledModel
 from emm.projection.planning.costs import build_costs
 from emm.projection.planning.model import Structure, build_model
-from emm.projection.points import Slices, members, ratio
+from emm.projection.points import Slices, members, ratio, tie_breakers
 from emm.projection.records import Plan
 from emm.projection.risk import Risk
 from emm.projection.state import State
@@ -225,8 +225,8 @@ class YearPlanner:
             "trade.most_twh": most_gw[:, slices.season] * slices.hours / 1000,
             "trade.size_per_gw": ratio(one, base_gw),
             "trade.most_firm_gw": most_gw,
-            "trade.hurdle": system.settings.dispatch.hurdle_usd_per_mwh,
-            "trade.firm_fee": _FIRM_FEE,
+            "trade.hurdle": system.settings.dispatch.hurdle_usd_per_mwh + tie_breakers(len(base_gw)),
+            "trade.firm_fee": _FIRM_FEE + tie_breakers(len(base_gw)),
         }
 
     def _read(self, solution: Solution, last: Plan, risk: Risk) -> Plan:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emm.projection.pricing.costs import Books
+from emm.projection.pricing.costs import Books, lasting_residual
 from emm.projection.pricing.regulated import TRACE_TWH, Regulated
 
 
@@ -16,6 +16,7 @@ class Competitive:
     reliability: np.ndarray
     residual: np.ndarray  # this year's part
     base_residual: np.ndarray
+    base_cost: np.ndarray
     price: np.ndarray  # delivered, before any sector subsidy
     credit_cost: np.ndarray
     generation_revenue: np.ndarray  # with tax; without the residual or recovery
@@ -44,10 +45,11 @@ def competitive_prices(books: Books, regulated: Regulated) -> Competitive:
         together = (group[:, None] == group).astype(float)
         weights = load.sales_twh + TRACE_TWH
         base_residual = ((regulated.price - delivered) * weights) @ together / (weights @ together)
-        residual = base_residual
+        residual, base_cost = base_residual, generation
     else:
-        base_residual = books.state["competitive_residual"]
-        residual = base_residual * max(1 - y / max(pricing.residual_fade_years, 1), 0)
+        base_residual, base_cost = books.state["competitive_residual"], books.state["base_competitive_cost"]
+        fade = max(1 - y / max(pricing.residual_fade_years, 1), 0)
+        residual = lasting_residual(base_residual, generation, base_cost) * fade
 
     revenue = (generation * load.sales_twh).sum(axis=1)
     unpaid = regulated.generation_revenue - revenue - (residual * load.sales_twh).sum(axis=1)
@@ -55,5 +57,14 @@ def competitive_prices(books: Books, regulated: Regulated) -> Competitive:
     recovery = stranded_cost * pricing.stranded_recovery_share * (0 < y <= pricing.stranded_recovery_years)
     price = delivered + residual + recovery[:, None] / sales_twh
     return Competitive(
-        energy, reliability, residual, base_residual, price, credit_cost, revenue, stranded_cost, recovery
+        energy,
+        reliability,
+        residual,
+        base_residual,
+        base_cost,
+        price,
+        credit_cost,
+        revenue,
+        stranded_cost,
+        recovery,
     )

@@ -12,6 +12,11 @@ from emm.projection.state import State
 from emm.projection.system import System
 
 
+def lasting_residual(residual: np.ndarray, cost: np.ndarray, base_cost: np.ndarray) -> np.ndarray:
+    """A negative residual is a cost that customers did not pay, so it shrinks when that cost does."""
+    return np.where(residual < 0, residual * ratio(cost, base_cost, 1).clip(0, 1), residual)
+
+
 @dataclass(frozen=True)
 class Books:
     """One pass's physical results, and the costs that follow from them whatever the form of pricing."""

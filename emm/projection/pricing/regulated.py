@@ -6,7 +6,7 @@ import numpy as np
 
 from emm.inputs.tables import STAGES
 from emm.projection.points import POINTS, ratio
-from emm.projection.pricing.costs import Books
+from emm.projection.pricing.costs import Books, lasting_residual
 from emm.projection.system import System
 
 TRACE_TWH = 1e-12  # gives a price to what sells nothing
@@ -27,7 +27,9 @@ class Regulated:
     distribution_revenue: np.ndarray
     inherited_plant: np.ndarray
     inherited_charges: np.ndarray
-    residual: np.ndarray  # $/MWh
+    residual: np.ndarray  # $/MWh, as are the next two
+    base_residual: np.ndarray
+    base_cost: np.ndarray
     tariff_factor: np.ndarray
     price: np.ndarray
     wires_price: np.ndarray
@@ -57,7 +59,7 @@ def regulated_prices(books: Books) -> Regulated:
             gw * pricing.lowest_rate_base_usd_per_kw, gw * pricing.highest_rate_base_usd_per_kw
         )
         plant = np.column_stack([inherited, (actual[:, 1:] / taxed - wires_om) / charge_rate[:, 1:]])
-        residual = (wanted - inherited) * charge_rate[:, 0] * taxed / sales_twh
+        base_residual = (wanted - inherited) * charge_rate[:, 0] * taxed / sales_twh
     else:
         # Plant is on the books at what it cost, so inflation wears it down as depreciation does.
         kept = (1 - depreciation) * system.deflator[y - 1] / system.deflator[y]
@@ -69,9 +71,12 @@ def regulated_prices(books: Books) -> Regulated:
         investment = np.column_stack([books.generation_investment, wires_investment])
         plant = state["rate_base"][y - 1].sum(axis=1) * kept + investment
         inherited = state["inherited_plant"][y - 1] * kept[0]
-        wires_om, residual = wires_om * size, state["regulated_residual"]
+        wires_om, base_residual = wires_om * size, state["regulated_residual"]
 
     charges = plant * charge_rate
+    cost = (energy_cost + fixed_cost + charges[:, 0]) * taxed / sales_twh
+    base_cost = state["base_regulated_cost"] if y else cost
+    residual = lasting_residual(base_residual, cost, base_cost)
     transmission, distribution = ((charges[:, 1:] + wires_om) * taxed).T
     by_energy, by_peak = energy_cost * taxed + residual * sales_twh, (fixed_cost + charges[:, 0]) * taxed
     price, wires_price, factor = _tariffs(books, by_energy, by_peak, transmission, distribution)
@@ -87,6 +92,8 @@ def regulated_prices(books: Books) -> Regulated:
         inherited_plant=inherited,
         inherited_charges=inherited * charge_rate[:, 0] * taxed,
         residual=residual,
+        base_residual=base_residual,
+        base_cost=base_cost,
         tariff_factor=factor,
         price=price,
         wires_price=wires_price,
