@@ -50,6 +50,11 @@ def _tables_page() -> str:
 
 
 def _table_blocks(table: Table) -> list[str]:
+    header = ("Column", "Unit", "Range", "Default", "Meaning")
+    if table.hourly_columns:
+        time = ("`time` or `hour`", "", "one year", "key", "See [Hourly series](hourly_series.md)")
+        series = _column_row(table.hourly_columns, table.values[0], "may be left out")
+        return [f"## {table.name}", table.meaning, markdown_table(header, [time, series])]
     rows = [_column_row(f"`{column.name}`", column, "key") for column in table.keys]
     rows += [_column_row(f"`{column.name}`", column, _cell_default(column)) for column in table.values]
     meaning = table.meaning
@@ -58,7 +63,6 @@ def _table_blocks(table: Table) -> list[str]:
         meaning += f"\nThe columns after the keys are headed by {key.name} ({_allowed(key)})."
         default = "required" if across.complete else "gaps allowed"
         rows.append(_column_row(f"one per {key.name}", across.value, default))
-    header = ("Column", "Unit", "Range", "Default", "Meaning")
     return [f"## {table.name}", meaning, markdown_table(header, rows)]
 
 

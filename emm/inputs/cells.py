@@ -13,6 +13,7 @@ _SPREADSHEET_ERRORS = {"#N/A", "#REF!", "#NAME?", "#VALUE!", "#DIV/0!", "#NUM!",
 _FLAGS = dict.fromkeys(("yes", "y", "true", "on", "1", "1.0"), True) | dict.fromkeys(
     ("no", "n", "false", "off", "0", "0.0"), False
 )
+_TOTAL = re.compile(r"(.+_)?(sub-?)?totals?:?|sum:?")
 LARGEST_INTEGER = 2**53  # beyond it, a float skips whole numbers
 
 
@@ -22,6 +23,12 @@ class StoredNumber(str):
 
 class Unreadable(str):
     """Stands for a workbook cell that has no usable value, and says why."""
+
+
+class StoredTime(Unreadable):
+    """A workbook's date or time, which only a column of times can take."""
+
+    iso: str
 
 
 class CellError(Exception):
@@ -37,6 +44,11 @@ def tidy(text: str) -> str:
 def fold(name: str) -> str:
     """The form in which names are compared: case is ignored, and a space equals an underscore."""
     return "_".join(tidy(name).replace("_", " ").casefold().split())
+
+
+def is_total(name: str) -> bool:
+    """Whether a name is one that a spreadsheet gives to a sum, such as `Total` or `West Total`."""
+    return bool(_TOTAL.fullmatch(fold(name)))
 
 
 def quoted(text: str) -> str:
@@ -131,7 +143,7 @@ def _checked_number(text: str, column: Column, decimal_mark: str) -> float:
     if number is None or not math.isfinite(number):
         if column.optional:
             advice = "; leave the cell blank if there is no value"
-    elif "%" in text and column.unit != SHARE:
+    elif "%" in text and not column.unit.endswith(SHARE):
         advice = "; only a share can be written with %"
     elif not column.low <= number <= column.high:
         if column.unit == SHARE and "%" not in text and column.low <= number / 100 <= column.high:

@@ -14,6 +14,7 @@ from emm.inputs.settings import Settings
 from emm.inputs.tables import DAY_TYPES, EVERY_REGION, NATION, STAGES
 
 Frames = dict[str, pd.DataFrame]
+LOAD_OVER_MEAN = (0.02, 10)
 _SUM_SLACK = 0.005  # shares are rounded in print
 _WITH_CAPACITY_FACTOR = ("hydro", "steady", "variable")
 _MONTHS = range(1, 13)
@@ -102,8 +103,12 @@ def _shapes(check: _Checker) -> Iterator[Fault]:
     yield from check.lacking("calendar", ["month", "day_type"], product(_MONTHS, DAY_TYPES))
     if not 364 <= (days := frames["calendar"].days.sum()) <= 366:
         yield Fault(check.files["calendar"], f"the days sum to {days:g}, expected 365", column="days")
+    has_shape = frames["regions"].region.isin(frames["load_shapes"].region)
+    for region in frames["regions"].region[~has_shape]:
+        cause = f"has no row for region {region}, and {check.files['hourly_load']} has no column for it"
+        yield Fault(check.files["load_shapes"], cause)
     for table, key, names in (
-        ("load_shapes", "region", frames["regions"].region),
+        ("load_shapes", "region", frames["regions"].region[has_shape]),
         ("service_shapes", "shape", frames["services"]["shape"]),
     ):
         yield from check.lacking(table, [key, "month", "day_type"], product(names, _MONTHS, DAY_TYPES))
@@ -118,7 +123,7 @@ def _shapes(check: _Checker) -> Iterator[Fault]:
     relative = load.factor / load.groupby("region").factor.transform("mean")
     yield from check.rows(
         "load_shapes",
-        ~relative.between(0.02, 10),
+        ~relative.between(*LOAD_OVER_MEAN),
         None,
         lambda row: f"hour {row.hour} is {row.factor:g}; expected 0.02 to 10 times the region's mean",
     )

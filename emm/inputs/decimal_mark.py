@@ -22,6 +22,8 @@ def find_decimal_mark(
             text = row.cells[position]
             if isinstance(text, StoredNumber) or ("." not in text and "," not in text):
                 continue
+            if "," in evidence and "." not in text and text.count(",") == 1:
+                continue  # it cannot speak for the point, and a long table has very many like it
             with_point, with_comma = to_number(text, "."), to_number(text, ",")
             if with_point == with_comma:
                 continue

@@ -40,6 +40,7 @@ class Table:
     values: tuple[Column, ...] = ()
     across: Across | None = None
     optional: bool = False  # the file may be absent, or have a header and no rows
+    hourly_columns: str = ""  # if the file has a row for each hour: what its other columns are
 
     @property
     def columns(self) -> tuple[Column, ...]:

@@ -55,6 +55,8 @@ def _explained(section: BaseModel, indent: str = "") -> Iterator[str]:
 
 
 def _header(table: Table, first_year: int) -> str:
+    if table.hourly_columns:
+        return "time\n"
     names = [column.name for column in table.columns]
     if across := table.across:
         keys = range(int(across.key.low), int(across.key.high) + 1) if across.complete else [first_year]

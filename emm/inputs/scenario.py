@@ -4,7 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +15,7 @@ from emm.inputs import limits
 from emm.inputs.bundled import bundled_data_sets
 from emm.inputs.checks import check_settings, respelt
 from emm.inputs.dataset import read_tables
+from emm.inputs.hourly import NO_ROW
 from emm.inputs.layers import Layer, file_layers, find_scenario, origin_of, override_layer, resolve
 from emm.inputs.settings import DataSetSettings, Settings
 from emm.inputs.source import Source, read_source
@@ -73,16 +74,16 @@ def scenario_from(path: Path, layers: list[Layer]) -> Scenario:
     data_set = validate(DataSetSettings, values, lambda _: source.path)
     name = path.resolve().parent.name if path.stem == "scenario" else path.stem
     sources = _table_sources(folder, resolved, layers)
-    loaded = Scenario(name, resolved, data_set, sources, tuple(_unused_copies(folder, sources)))
-    tables = tables_of(loaded)
+    tables, warnings = read_tables(tuple(sources.items()), data_set.base_year)
     causes = check_settings(resolved, data_set.base_year, tables)
     refuse(Fault(origin_of(key, layers), f"{key}: {cause}") for key, cause in causes)
-    return replace(loaded, settings=respelt(resolved, tables))
+    warnings = (*_unused_copies(folder, sources), *_overruled_shapes(resolved, sources, tables), *warnings)
+    return Scenario(name, respelt(resolved, tables), data_set, sources, warnings)
 
 
 def tables_of(scenario: Scenario) -> dict[str, pd.DataFrame]:
     """Every table, checked and in long form. Callers must not change them."""
-    return read_tables(tuple(scenario._sources.items()), scenario._data_set.base_year)
+    return read_tables(tuple(scenario._sources.items()), scenario._data_set.base_year).tables
 
 
 def input_hashes(scenario: Scenario) -> dict[str, str]:
@@ -155,6 +156,16 @@ def _unused_copies(folder: Path, sources: dict[str, Source]) -> Iterator[str]:
             name = max(names, key=len)
             if Path(sources[name].path).parent == folder:
                 yield f"{path} is not used: the {name} table is read from {Path(sources[name].path).name}"
+
+
+def _overruled_shapes(
+    settings: Settings, sources: dict[str, Source], tables: dict[str, pd.DataFrame]
+) -> Iterator[str]:
+    """A scenario that replaces a table of shapes expects them to count."""
+    for shapes, hourly in (("load_shapes", "hourly_load"), ("renewable_shapes", "hourly_renewables")):
+        is_from_series = tables[shapes].row == NO_ROW
+        if shapes in settings.tables and hourly not in settings.tables and is_from_series.any():
+            yield f"{sources[shapes].path} is not used where {sources[hourly].path} has a series"
 
 
 def _stray_files(files: list[Path], settings: Settings) -> Iterator[Fault]:

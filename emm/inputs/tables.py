@@ -112,7 +112,11 @@ _DEMAND = (
         (_number("days", "Number of days", "days", 0.1, 31),),
     ),
     Table(
-        "load_shapes", "Base-year system load at the 864 points.", (REGION, MONTH, DAY_TYPE), across=BY_HOUR
+        "load_shapes",
+        "Base-year system load at the 864 points. Every region needs it, or a column in `hourly_load`.",
+        (REGION, MONTH, DAY_TYPE),
+        across=BY_HOUR,
+        optional=True,
     ),
     Table(
         "service_shapes",
@@ -298,4 +302,24 @@ _MONEY = (
     ),
 )
 
-TABLES = {table.name: table for table in (*_DEMAND, *_SUPPLY, *_MONEY)}
+_SERIES_AND_TIME = (_name("series", "Header of the column"), Column("time", "Beginning of the hour", "text"))
+_HOURLY = (
+    Table(
+        "hourly_load",
+        "A year of hourly load, which replaces its regions' rows of `load_shapes`.",
+        _SERIES_AND_TIME,
+        (_number("load_mw", "Mean load at the plants in the hour", "MW", 0, 1e7),),
+        optional=True,
+        hourly_columns="a column for each region",
+    ),
+    Table(
+        "hourly_renewables",
+        "A year of hourly wind and solar output, which replaces its plants' rows of `renewable_shapes`.",
+        _SERIES_AND_TIME,
+        (_number("output", "Mean output in the hour; only its shape is used", f"MW or {SHARE}", 0, 1e7),),
+        optional=True,
+        hourly_columns="a column for each region and technology",
+    ),
+)
+
+TABLES = {table.name: table for table in (*_DEMAND, *_SUPPLY, *_MONEY, *_HOURLY)}

@@ -4,11 +4,12 @@ import io
 import re
 import warnings
 import zipfile
+from datetime import datetime, timedelta
 from decimal import Decimal
 from typing import Any
 
 from emm.errors import Fault, InputError
-from emm.inputs.cells import StoredNumber, Unreadable, fold
+from emm.inputs.cells import StoredNumber, StoredTime, Unreadable, fold
 from emm.inputs.grid import MOST_CELLS, Grid, HeaderScore, Row
 from emm.inputs.limits import TABLE_BYTES
 from emm.inputs.source import Source
@@ -18,6 +19,7 @@ _XLS_START = b"\xd0\xcf\x11\xe0"
 _MOST_EXPANDED_BYTES = 2 * TABLE_BYTES
 _LITERAL_IN_FORMAT = re.compile(r'"[^"]*"|[\\_*].')
 _MERGED_RANGE = re.compile(rb'mergeCell ref="([A-Z]+[0-9]+:[A-Z]+[0-9]+)"')
+_FORMULA = re.compile(rb"[<:]f[\s/>]")
 _SAVE_AGAIN = "save it as .xlsx or CSV"
 
 
@@ -83,7 +85,15 @@ def _sheet_rows(path: str, values: Any, formulas: Any) -> list[Row]:
     formulas.reset_dimensions()
     rows: list[Row] = []
     width = cells_seen = 0
-    for number, (stored, written) in enumerate(zip(values.rows, formulas.rows, strict=True), start=1):
+    with values._get_source() as part:  # openpyxl's streaming mode does not report merged ranges
+        xml = part.read()
+    # The second view doubles the time, and most sheets have no formula.
+    views = (
+        zip(values.rows, formulas.rows, strict=True)
+        if _FORMULA.search(xml)
+        else ((r, r) for r in values.rows)
+    )
+    for number, (stored, written) in enumerate(views, start=1):
         cells = list(map(_cell_text, stored, written))
         cells_seen += len(cells) + 1
         if any(map(str.strip, cells)):
@@ -92,16 +102,14 @@ def _sheet_rows(path: str, values: Any, formulas: Any) -> list[Row]:
         if max(cells_seen, width * len(rows)) > MOST_CELLS:
             raise InputError(Fault(path, f"has more than the limit of {MOST_CELLS:,} cells"))
     rows = [Row(number, cells + [""] * (width - len(cells))) for number, cells in rows]
-    _mark_merged_cells(values, rows)
+    _mark_merged_cells(_MERGED_RANGE.findall(xml), rows)
     return rows
 
 
-def _mark_merged_cells(sheet: Any, rows: list[Row]) -> None:
+def _mark_merged_cells(ranges: list[bytes], rows: list[Row]) -> None:
     """A merged value seems to fill its range, but all cells after the first would be read as blank."""
     from openpyxl.utils import range_boundaries
 
-    with sheet._get_source() as part:  # openpyxl's streaming mode does not report merged ranges
-        ranges = _MERGED_RANGE.findall(part.read())
     cells_by_row = dict(rows)
     cells_seen = 0
     for merged in map(bytes.decode, ranges):
@@ -118,6 +126,17 @@ def _mark_merged_cells(sheet: Any, rows: list[Row]) -> None:
                 cells[position] = cells[position] or covered
 
 
+def _stored_time(value: Any) -> StoredTime:
+    cell = StoredTime(f"holds a date or time ({value}); format the cell as text or as a number")
+    if isinstance(value, datetime) and value < datetime(1900, 1, 2):  # a time of day of 24:00 or more
+        value -= datetime(1899, 12, 31)
+    if isinstance(value, timedelta):
+        cell.iso = "{}:{:02}".format(*divmod(round(value.total_seconds() / 60), 60))
+    else:
+        cell.iso = str(value)
+    return cell
+
+
 def _cell_text(stored: Any, written: Any) -> str:
     value = stored.value
     if value is None:
@@ -129,7 +148,7 @@ def _cell_text(stored: Any, written: Any) -> str:
     if isinstance(value, str | bool):
         return str(value)
     if not isinstance(value, int | float):
-        return Unreadable(f"holds a date or time ({value}); format the cell as text or as a number")
+        return _stored_time(value)
     number_format = _LITERAL_IN_FORMAT.sub("", stored.number_format or "")
     if "%" in number_format:
         return StoredNumber(f"{Decimal(repr(value)).scaleb(2):f}%")

@@ -14,7 +14,6 @@ from emm.inputs.reader import read_table
 from emm.inputs.source import Source, read_source
 
 _MOST_MW = 1e7  # about the world's capacity
-_NAMES_OF_TOTALS = ("total", "totals", "subtotal", "grand_total", "sum")
 
 CAPACITY = Column("capacity_mw", "Capacity when the unit is available", unit="MW", low=0, high=_MOST_MW)
 OUTAGE_RATE = Column("forced_outage_rate", "The chance that the unit is out", unit=SHARE, low=0, high=1)
@@ -49,7 +48,7 @@ def read_system(
     """The units, and the load in MW in order of hour. The faults of both are raised together."""
     faults: list[Fault] = []
     try:
-        fleet = _fleet(_source(units, UNITS))
+        fleet = read_table(_source(units, UNITS), UNITS)
     except InputError as error:
         faults += error.faults
     try:
@@ -70,17 +69,6 @@ def _source(given: str | os.PathLike[str] | pd.DataFrame, table: Table) -> Sourc
     key = table.keys[0].name
     key_is_index = fold(str(given.index.name)) == key and given.index.name not in given.columns
     return Source(f"the {table.name} DataFrame", given.to_csv(index=key_is_index).encode())
-
-
-def _fleet(source: Source) -> pd.DataFrame:
-    fleet = read_table(source, UNITS)
-    # A spreadsheet's total would pass for a unit, and double the fleet.
-    refuse(
-        Fault(source.path, f"found {name!r}, expected a unit; remove a row of totals", row, "name")
-        for name, row in zip(fleet["name"], fleet["row"], strict=True)
-        if fold(name).rstrip(":") in _NAMES_OF_TOTALS
-    )
-    return fleet
 
 
 def _hourly_load_mw(source: Source) -> np.ndarray:

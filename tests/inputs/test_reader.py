@@ -4,13 +4,13 @@ import random
 import zipfile
 from dataclasses import replace
 from datetime import date
-from pathlib import Path
 
 import openpyxl
 import pandas as pd
 import pytest
 
 from emm.errors import InputError
+from emm.inputs.bundled import INPUT_DATA
 from emm.inputs.declaration import SHARE, Across, Column, Table
 from emm.inputs.reader import empty_table, fold, read_table
 from emm.inputs.source import Source
@@ -41,7 +41,7 @@ CLEAN = {
     PRICES: "region,2024,2030\nON,1.5,\nNone,2000,3\n",
     SHAPE: "h01,h02,h03\n1,2,3\n",
 }
-BUNDLED = sorted((Path(__file__).parents[2] / "input_data" / "us2023").glob("*.csv"))
+BUNDLED = sorted(INPUT_DATA.rglob("*.csv"))
 HEAD = "region,cost_usd\n"
 
 
@@ -97,10 +97,10 @@ def test_saved_forms_read_alike(table, form):
     assert_same_table(read(FORMS[form](CLEAN[table].encode()), table), read(CLEAN[table], table))
 
 
-@pytest.mark.parametrize("path", BUNDLED, ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", BUNDLED, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_saved_forms_of_the_bundled_tables_read_alike(path):
-    table = TABLES[path.stem]
-    clean = b"".join(path.read_bytes().splitlines(keepends=True)[:31])
+    table = TABLES[max(filter(path.stem.startswith, TABLES), key=len)]
+    clean = b"".join(path.read_bytes().splitlines(keepends=True)[:16])
     expected = read(clean, table)
     for name, form in FORMS.items():
         assert_same_table(read_table(Source(name, form(clean)), table), expected, name)
@@ -147,6 +147,8 @@ def test_another_number_settles_the_decimal_mark():
         (PLANTS, HEAD + "a b,1\nA_B,2", "region A_B is given twice: in row 2 and row 3"),
         (PLANTS, HEAD + "A,-6000", "found '-6000', expected a number of at least -5000 (unit: $/kW)"),
         (PLANTS, "region,cost_usd,outage_rate\nA,1,8", "8 meant as a percentage is written 0.08 or 8%"),
+        (PLANTS, HEAD + "A,1\nTotal,1", "row 3, column region: found 'Total'; remove a row of totals"),
+        (PLANTS, HEAD + "A,1\nU.S. TOTAL:,1", "remove a row of totals"),
         (PLANTS, HEAD + "#REF!,1", "spreadsheet error"),
         (PLANTS, HEAD.encode() + "é,1\n".encode() + b"\xe8,2", "row 3: mixes UTF-8"),
         (PLANTS, (HEAD + "Москва,1").encode("cp1251"), "row 2: is not text in UTF-8"),
