@@ -56,9 +56,11 @@ def refusal(content, table=PLANTS):
 
 
 def assert_same_table(found, expected, label="table"):
-    found, expected = (frame.drop(columns="row") for frame in (found, expected))
-    found, expected = (frame.sort_values(list(frame), ignore_index=True) for frame in (found, expected))
-    pd.testing.assert_frame_equal(found, expected, check_exact=True, obj=label)
+    def content(frame):
+        rows = frame.to_numpy(dtype=object)[:, :-1].tolist()  # without the row numbers
+        return frame.dtypes.to_dict(), sorted(map(repr, rows))
+
+    assert content(found) == content(expected), label
 
 
 def test_values_defaults_and_row_numbers():
