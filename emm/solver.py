@@ -15,10 +15,11 @@ from emm.errors import SolveError
 # Its log would break the progress bar.
 _FIXED_OPTIONS = {"threads": "1", "output_flag": "false"}
 # The models are written in well-scaled units; HiGHS's own scaling doubles the pivots of planning.
+# Steepest-edge weights (2) cost time to start, but save a third of the pivots.
 _DEFAULT_OPTIONS = {
     "solver": "simplex",
     "simplex_scale_strategy": "0",
-    "simplex_dual_edge_weight_strategy": "1",
+    "simplex_dual_edge_weight_strategy": "2",
 }
 
 

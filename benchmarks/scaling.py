@@ -1,0 +1,58 @@
+"""Time and memory with ten times the regions, 864 slices, and 100 cases: python benchmarks/scaling.py"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import pandas as pd
+from measuring import Measured, measure
+
+import emm
+
+COPIES = 10
+LINKED = ("PJMW", "TRE", "NWPP")  # each is tied to itself in the next copy
+NAMES = ["region", "from_region", "to_region", "credit_market"]
+
+
+def tiled(folder: Path) -> Path:
+    scenario = emm.init(folder)
+    for path in (folder / "inputs").glob("*.csv"):
+        table = pd.read_csv(path, dtype=str, keep_default_na=False)
+        named = table.columns.intersection(NAMES)
+        if len(named):
+            parts = [table.assign(**{name: table[name] + f"_{k}" for name in named}) for k in range(COPIES)]
+            if path.stem == "ties":
+                pairs = [(f"{name}_{k}", f"{name}_{k + 1}") for name in LINKED for k in range(COPIES - 1)]
+                rows = [(*ends, 2, 2) for a, b in pairs for ends in ((a, b), (b, a))]
+                parts.append(pd.DataFrame(rows, columns=table.columns))
+            pd.concat(parts).to_csv(path, index=False)
+    return scenario
+
+
+def show(label: str, found: Measured, base: Measured) -> None:
+    line = f"{label:14} {found.seconds:6.0f} s (×{found.seconds / base.seconds:.1f})"
+    line += f" {found.peak_mb:6.0f} MB (×{found.peak_mb / base.peak_mb:.1f})"
+    if found.highs_seconds:
+        outside, base_outside = (m.seconds - m.highs_seconds for m in (found, base))
+        line += f"  HiGHS {found.highs_seconds:.0f} s (×{found.highs_seconds / base.highs_seconds:.1f})"
+        line += f", the rest {outside:.0f} s (×{outside / base_outside:.1f})"
+    print(line, flush=True)
+
+
+def sweep(count: int) -> Measured:
+    """All 25 regions for three years: the cases are short, as only the memory matters."""
+    return measure("sweep", "--set=end_year=2025", f"--vary=voll={','.join(str(5000 + k) for k in range(count))}")
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--end-year", default="2053")
+    years = f"--set=end_year={parser.parse_args().end_year}"
+    base = measure("run", years)
+    show("25 regions", base, base)
+    with tempfile.TemporaryDirectory() as folder:
+        show("250 regions", measure("run", tiled(Path(folder)), years), base)
+    show("864 slices", measure("run", years, "--set=slices.grouping=points"), base)
+    few = sweep(10)
+    show("10 cases", few, few)
+    show("100 cases", sweep(100), few)

@@ -1,0 +1,23 @@
+"""What users stored with a release must open in every later one. Never regenerate `tests/stored`; add to it."""
+
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import emm
+
+STORED = sorted((Path(__file__).parents[1] / "stored").glob("format_*"))
+
+
+@pytest.mark.parametrize("folder", STORED, ids=lambda path: path.name)
+def test_a_stored_run_opens_whole(folder):
+    run = emm.open_run(shutil.copytree(folder, "run"))
+    for path in (folder / "tables").iterdir():
+        stored = pd.read_csv(path)
+        pd.testing.assert_frame_equal(run.table(path.stem)[stored.columns], stored, check_dtype=False, rtol=1e-7)
+    assert emm.report(run).is_file()
+    assert run.export("prices.xlsx").is_file()
+    again = emm.run("run", save=False)
+    assert again.dataset.price.isel(year=0).values == pytest.approx(run.dataset.price.isel(year=0).values)
