@@ -20,13 +20,9 @@ What differs:
 """
 
 import argparse
-import json
 import os
 import platform
-import resource
-import subprocess
 import sys
-import tempfile
 import time
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -35,6 +31,8 @@ from pathlib import Path
 from unittest.mock import patch
 
 import numpy as np
+
+from benchmarks.measuring import measure
 
 COST_TOLERANCE = 1e-4
 SAME_PRICE_USD_PER_MWH = 0.01
@@ -61,22 +59,6 @@ class Comparison:
     expansion_gaps: list = field(default_factory=list)
     price_gaps: list = field(default_factory=list)  # $/MWh: by LP, an array of region-slices
     scarce_prices: int = 0
-
-
-def time_emm(settings: dict) -> tuple[float, float, float]:
-    """The whole process's seconds, its seconds inside HiGHS, and its peak memory in MB."""
-    with tempfile.TemporaryDirectory() as folder:
-        command = [sys.executable, "-m", "emm", "run", "reference", "--out", "run"]
-        command += [f"--set={key}={value}" for key, value in settings.items()]
-        started = time.perf_counter()
-        finished = subprocess.run(command, cwd=folder, capture_output=True, text=True)
-        seconds = time.perf_counter() - started
-        if finished.returncode:
-            sys.exit(f"emm run failed:\n{finished.stdout}{finished.stderr}")
-        manifest = json.loads(Path(folder, "run", "manifest.json").read_text())
-    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
-    peak_mb = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * bytes_per_unit / 1e6
-    return seconds, manifest["seconds"]["inside_highs"], peak_mb
 
 
 def record(settings: dict) -> list[RecordedYear]:
@@ -163,7 +145,8 @@ def main() -> int:
     print(f"Python {platform.python_version()},", ", ".join(f"{name} {version(name)}" for name in packages))
     print(_cpu())
 
-    seconds, highs_seconds, peak_mb = time_emm(settings)
+    whole = measure("run", *(f"--set={key}={value}" for key, value in settings.items()))
+    seconds, highs_seconds, peak_mb = whole.seconds, whole.highs_seconds, whole.peak_mb
     print(f"emm run: {seconds:.1f} s, {highs_seconds / seconds:.0%} inside HiGHS, peak {peak_mb:.0f} MB")
     years = record(settings)
     planning_lps = sum(year.planning_lps for year in years)

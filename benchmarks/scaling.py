@@ -1,13 +1,13 @@
-"""Time and memory with ten times the regions, 864 slices, and 100 cases: python benchmarks/scaling.py"""
+"""Time and memory with ten times the regions, 864 slices, and 100 cases: python -m benchmarks.scaling"""
 
 import argparse
 import tempfile
 from pathlib import Path
 
 import pandas as pd
-from measuring import Measured, measure
 
 import emm
+from benchmarks.measuring import Measured, measure
 
 COPIES = 10
 LINKED = ("PJMW", "TRE", "NWPP")  # each is tied to itself in the next copy
@@ -41,7 +41,9 @@ def show(label: str, found: Measured, base: Measured) -> None:
 
 def sweep(count: int) -> Measured:
     """All 25 regions for three years: the cases are short, as only the memory matters."""
-    return measure("sweep", "--set=end_year=2025", f"--vary=voll={','.join(str(5000 + k) for k in range(count))}")
+    return measure(
+        "sweep", "--set=end_year=2025", f"--vary=voll={','.join(str(5000 + k) for k in range(count))}"
+    )
 
 
 if __name__ == "__main__":

@@ -1,18 +1,7 @@
-"""The bundled 3 × 3 sweep on one worker and on two: python benchmarks/workers.py"""
+"""The bundled 3 × 3 sweep on one worker and on two: python -m benchmarks.workers"""
 
-import tempfile
-import time
-
-import emm
-
-
-def seconds(workers: int) -> float:
-    with tempfile.TemporaryDirectory() as folder:
-        started = time.perf_counter()
-        emm.sweep("voll_frmarg", workers=workers, out=folder, progress=True).dataset.close()
-        return time.perf_counter() - started
-
+from benchmarks.measuring import measure
 
 if __name__ == "__main__":
-    one, two = seconds(1), seconds(2)
+    one, two = (measure("sweep", "voll_frmarg", f"--workers={count}").seconds for count in (1, 2))
     print(f"One worker {one:.0f} s, two workers {two:.0f} s: {one / two:.2f} times as fast")
