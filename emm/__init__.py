@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from emm.reliability.adequacy import adequacy
     from emm.results.report import write_report as report
     from emm.results.run import Run, open_run
+    from emm.results.study import Study
     from emm.running import run
+    from emm.studies.opf import opf
     from emm.sweeping.sweep import sweep
 
 __all__ = [
@@ -20,11 +22,13 @@ __all__ = [
     "InputError",
     "Run",
     "Scenario",
+    "Study",
     "__version__",
     "adequacy",
     "init",
     "load_scenario",
     "open_run",
+    "opf",
     "report",
     "run",
     "sweep",
@@ -34,6 +38,8 @@ __all__ = [
 _HOMES = {
     "Run": "results.run.Run",
     "Scenario": "inputs.scenario.Scenario",
+    "Study": "results.study.Study",
+    "opf": "studies.opf.opf",
     "adequacy": "reliability.adequacy.adequacy",
     "init": "inputs.project.init",
     "load_scenario": "inputs.scenario.load_scenario",

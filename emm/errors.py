@@ -17,6 +17,10 @@ class SolveError(EmmError):
     """The solver found no optimum."""
 
 
+class InfeasibleError(SolveError):
+    """No solution meets every row."""
+
+
 @dataclass(frozen=True)
 class Fault:
     """One thing wrong with the input. `row` is the line or spreadsheet row that an editor shows."""

@@ -9,7 +9,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from emm.errors import SolveError
+from emm.errors import InfeasibleError, SolveError
 
 # HiGHS fixes its thread pool at the first solve of a process, and fails if the count changes later.
 # Its log would break the progress bar.
@@ -25,7 +25,10 @@ _DEFAULT_OPTIONS = {
 
 @dataclass(frozen=True)
 class LinearProgram:
-    """Minimise `cost @ x`, with `lower <= x <= upper` and `row_lower <= matrix @ x <= row_upper`."""
+    """Minimise `cost @ x`, with `lower <= x <= upper` and `row_lower <= matrix @ x <= row_upper`.
+
+    With a `curvature`, the objective also has the convex term `x @ curvature @ x / 2`.
+    """
 
     cost: np.ndarray
     lower: np.ndarray
@@ -33,6 +36,7 @@ class LinearProgram:
     matrix: sparse.csc_array
     row_lower: np.ndarray
     row_upper: np.ndarray
+    curvature: sparse.csc_array | None = None
 
 
 @dataclass(frozen=True)
@@ -54,11 +58,12 @@ def option_faults(options: Mapping[str, str]) -> Iterator[str]:
 
 
 class Solver:
-    """Solves LPs of one shape, each from the basis of the last."""
+    """Solves each LP from the basis of the last, if it has the same columns and any new rows come last."""
 
     def __init__(self, options: Mapping[str, str]) -> None:
         self._options = options
         self._basis: Any = None
+        self._shape = (-1, -1)  # of the basis
         self.seconds = 0.0  # inside HiGHS
 
     def solve(self, program: LinearProgram, name: str) -> Solution:
@@ -80,17 +85,28 @@ class Solver:
             *(matrix.indptr.astype(np.int32), matrix.indices.astype(np.int32), matrix.data),
             np.zeros(column_count, np.int32),
         )
-        if self._basis is not None:
+        last_rows, last_columns = self._shape
+        is_warm = program.curvature is None and last_columns == column_count and last_rows <= row_count
+        if program.curvature is not None:
+            half = sparse.tril(program.curvature, format="csc")
+            indices = half.indptr.astype(np.int32), half.indices.astype(np.int32)
+            highs.passHessian(column_count, half.nnz, highspy.HessianFormat.kTriangular, *indices, half.data)
+            highs.setOptionValue("solver", "choose")
+        elif is_warm:
+            if last_rows < row_count:
+                self._basis.row_status += [highspy.HighsBasisStatus.kBasic] * (row_count - last_rows)
             highs.setBasis(self._basis)
         highs.run()
-        if self._basis is not None and highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        if is_warm and highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             highs.clearSolver()  # an old basis can be near singular under new coefficients
             highs.run()
         self.seconds += time.perf_counter() - started
         status = highs.getModelStatus()
         if status != highspy.HighsModelStatus.kOptimal:
-            raise SolveError(f"{name} was not solved: {highs.modelStatusToString(status).lower()}")
-        self._basis = highs.getBasis()
+            self._shape = (-1, -1)
+            error = InfeasibleError if status == highspy.HighsModelStatus.kInfeasible else SolveError
+            raise error(f"{name} was not solved: {highs.modelStatusToString(status).lower()}")
+        self._basis, self._shape = highs.getBasis(), matrix.shape if program.curvature is None else (-1, -1)
         solution = highs.getSolution()
         return Solution(np.array(solution.col_value), np.array(solution.row_dual), highs.getObjectiveValue())
 

@@ -27,7 +27,7 @@ SETTINGS = [(name, field) for name, field in dotted_fields(Settings) if name != 
 
 
 def at_a_limit(path, choose):
-    """Set one number, in one row or in all, to an end of its declared range. The reader lets these through."""
+    """Set one number, in one row or in all, to an end of its declared range. The reader takes these."""
     table = TABLES[path.stem]
     header, *rows = (line.split(",") for line in path.read_text().splitlines())
     numbers = [column for column in table.values if column.kind in ("number", "integer")]

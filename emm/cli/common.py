@@ -12,6 +12,7 @@ from emm.errors import EmmError, Fault, InputError
 
 if TYPE_CHECKING:
     from emm.results.run import Run
+    from emm.results.study import Study
 
 _MOST_WARNINGS = 10
 
@@ -83,3 +84,13 @@ def finish(results: "Run", summary: Sequence[Sequence[object]]) -> None:
     print(f"Results are in {results.folder}; open report.html there")
     if not results.converged:
         raise typer.Exit(1)
+
+
+def finish_study(study: "Study") -> None:
+    """Print the summary's single figures."""
+    figures = {name: value for name, value in study.summary.items() if isinstance(value, str | int | float)}
+    print_table(
+        [(name, f"{value:,.2f}" if isinstance(value, float) else value) for name, value in figures.items()]
+    )
+    print_warnings(study.warnings)
+    print(f"Results are in {study.folder}; open report.html there")

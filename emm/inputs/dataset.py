@@ -5,13 +5,14 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from emm.errors import Fault, InputError, refuse, suggestion
+from emm.errors import Fault, InputError, refuse
 from emm.inputs.checks import check_tables
 from emm.inputs.hourly import match_series, use_load, use_renewables
 from emm.inputs.hourly_reader import read_hourly
-from emm.inputs.reader import empty_table, fold, read_table
+from emm.inputs.reader import fold
 from emm.inputs.source import Source
-from emm.inputs.tables import EVERY_REGION, TABLES
+from emm.inputs.table_set import match_names, read_table_set
+from emm.inputs.tables import TABLES
 
 _USE_HOURLY = {"hourly_load": use_load, "hourly_renewables": use_renewables}
 
@@ -29,16 +30,15 @@ def read_tables(named_sources: tuple[tuple[str, Source], ...], base_year: int) -
     """
     sources = dict(named_sources)
     faults: list[Fault] = []
-    frames, hourly = {}, {}
-    for name, table in TABLES.items():
+    frames, files = read_table_set(sources, {n: t for n, t in TABLES.items() if not t.hourly_columns}, faults)
+    hourly = {}
+    for name in _USE_HOURLY:
+        files[name] = sources[name].path if name in sources else f"{name}.csv"
         try:
-            if not table.hourly_columns:
-                frames[name] = read_table(sources[name], table) if name in sources else empty_table(table)
-            elif name in sources and (file := read_hourly(sources[name], table)):
+            if name in sources and (file := read_hourly(sources[name], TABLES[name])):
                 hourly[name] = file
         except InputError as error:
             faults += error.faults
-    files = {name: sources[name].path if name in sources else f"{name}.csv" for name in TABLES}
     faults += _match_names(frames, files)
     if "regions" in frames and "technologies" in frames:
         labels = {name: match_series(name, file, frames, faults) for name, file in hourly.items()}
@@ -54,23 +54,8 @@ def read_tables(named_sources: tuple[tuple[str, Source], ...], base_year: int) -
 
 def _match_names(frames: dict[str, pd.DataFrame], files: dict[str, str]) -> list[Fault]:
     """Give each name the spelling of the table that defines it."""
-    faults = []
     for name, column in (("sales", "division"), ("regions", "credit_market"), ("service_shapes", "shape")):
         if name in frames:
             spelling = {fold(found): found for found in sorted(frames[name][column].unique(), reverse=True)}
             frames[name][column] = frames[name][column].map(lambda found, known=spelling: known[fold(found)])
-    for name, frame in frames.items():
-        for declared in TABLES[name].columns:
-            if declared.refers_to not in frames:
-                continue
-            defined = frames[declared.refers_to][TABLES[declared.refers_to].keys[0].name].unique()
-            known = {fold(found): found for found in defined}
-            if (name, declared.refers_to) == ("dsm", "regions"):
-                known[EVERY_REGION] = EVERY_REGION
-            spelling = {found: known.get(fold(found), found) for found in frame[declared.name].unique()}
-            for found in (found for found in spelling if fold(found) not in known):
-                cause = f"{found!r} is not in {files[declared.refers_to]}; {suggestion(found, defined)}"
-                row = int(frame["row"][frame[declared.name] == found].min())
-                faults.append(Fault(files[name], cause, row, declared.name))
-            frame[declared.name] = frame[declared.name].map(spelling).astype(frame[declared.name].dtype)
-    return faults
+    return list(match_names(frames, files, TABLES))

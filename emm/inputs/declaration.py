@@ -21,6 +21,7 @@ class Column:
     default: float | str | bool | None = None  # for a blank optional cell; None gives NaN or ""
     choices: tuple[str, ...] = ()  # the only names allowed, in their proper spelling
     refers_to: str | None = None  # the table whose first key defines this name
+    also: tuple[str, ...] = ()  # names that are allowed though that table lacks them
 
 
 @dataclass(frozen=True)

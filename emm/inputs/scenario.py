@@ -19,13 +19,13 @@ from emm.inputs.hourly import NO_ROW
 from emm.inputs.layers import Layer, file_layers, find_scenario, origin_of, override_layer, resolve
 from emm.inputs.settings import DataSetSettings, Settings
 from emm.inputs.source import Source, read_source
+from emm.inputs.table_set import find_sources, stored_name
 from emm.inputs.tables import TABLES
 from emm.inputs.validation import check_format_version, validate
 from emm.inputs.yaml_loader import dump_yaml, load_yaml
 from emm.solver import option_faults
 
 DEFAULT_PROJECTED_YEARS = 30
-_SUFFIXES = (".csv", ".xlsx")
 
 
 @dataclass(frozen=True, eq=False)
@@ -106,8 +106,7 @@ def standalone_files(scenario: Scenario) -> dict[str, bytes]:
         "inputs/dataset.yaml": dump_yaml(scenario._data_set.model_dump(mode="json")).encode(),
     }
     for name, source in scenario._sources.items():
-        is_workbook = source.content.startswith(b"PK\x03\x04")
-        files[f"inputs/{name}{'.xlsx' if is_workbook else '.csv'}"] = source.content
+        files[f"inputs/{stored_name(name, source)}"] = source.content
     return files
 
 
@@ -127,22 +126,7 @@ def _table_sources(folder: Path, settings: Settings, layers: list[Layer]) -> dic
         for name in settings.tables
         if name not in TABLES
     ]
-    files = [path for path in sorted(folder.iterdir()) if path.suffix.lower() in _SUFFIXES]
-    faults += _stray_files(files, settings)
-    sources = {}
-    for name, table in TABLES.items():
-        found = [path for path in files if path.stem.lower() == name]
-        if name in settings.tables:
-            found = [Path(settings.tables[name])]
-        if len(found) > 1:
-            faults.append(Fault(str(found[0]), f"{found[1].name} holds the same table; remove one of them"))
-        elif found:
-            try:
-                sources[name] = read_source(found[0], limits.TABLE_BYTES)
-            except InputError as error:
-                faults += error.faults
-        elif not table.optional:
-            faults.append(Fault(str(folder / f"{name}.csv"), "this table is missing"))
+    sources = find_sources(folder, TABLES, faults, settings.tables)
     refuse(faults)
     return sources
 
@@ -166,15 +150,3 @@ def _overruled_shapes(
         is_from_series = tables[shapes].row == NO_ROW
         if shapes in settings.tables and hourly not in settings.tables and is_from_series.any():
             yield f"{sources[shapes].path} is not used where {sources[hourly].path} has a series"
-
-
-def _stray_files(files: list[Path], settings: Settings) -> Iterator[Fault]:
-    """A misnamed optional table would otherwise be left out without a word."""
-    present = {path.stem.lower() for path in files}
-    absent = [name for name in TABLES if name not in present and name not in settings.tables]
-    named = {os.path.abspath(file) for file in settings.tables.values()}
-    for path in files:
-        hint = suggestion(path.stem, absent)
-        is_stray = path.stem.lower() not in TABLES and os.path.abspath(path) not in named
-        if is_stray and not path.name.startswith(("~", ".")) and hint.startswith("did you mean"):
-            yield Fault(str(path), f"is no table's name; {hint} If it is no input, move it out of the folder")

@@ -127,7 +127,11 @@ _DEMAND = (
     Table(
         "dsm",
         "Demand-side programmes. Each ramps up in a straight line and then stays.",
-        (_name("programme", "Name"), replace(REGION, meaning=f"Market region, or `{EVERY_REGION}`"), SERVICE),
+        (
+            _name("programme", "Name"),
+            replace(REGION, meaning=f"Market region, or `{EVERY_REGION}`", also=(EVERY_REGION,)),
+            SERVICE,
+        ),
         (
             _name("kind", "What it does", choices=("efficiency", "shifting", "interruptible")),
             _share("share", "Share of the service's load saved, moved or interruptible", high=0.9),

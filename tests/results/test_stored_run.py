@@ -1,4 +1,4 @@
-"""What users stored with a release must open in every later one. Never regenerate `tests/stored`; add to it."""
+"""What a release stored must open in every later one. Never regenerate `tests/stored`; add to it."""
 
 import shutil
 from pathlib import Path
@@ -16,7 +16,9 @@ def test_a_stored_run_opens_whole(folder):
     run = emm.open_run(shutil.copytree(folder, "run"))
     for path in (folder / "tables").iterdir():
         stored = pd.read_csv(path)
-        pd.testing.assert_frame_equal(run.table(path.stem)[stored.columns], stored, check_dtype=False, rtol=1e-7)
+        pd.testing.assert_frame_equal(
+            run.table(path.stem)[stored.columns], stored, check_dtype=False, rtol=1e-7
+        )
     assert emm.report(run).is_file()
     assert run.export("prices.xlsx").is_file()
     again = emm.run("run", save=False)

@@ -1,0 +1,40 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import emm
+from emm.cli import common
+
+
+def opf(
+    case: Annotated[
+        str, typer.Argument(metavar="CASE", help="A MATPOWER file, a folder of tables, or two_areas.")
+    ],
+    tables: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Hours, outages, interfaces or reserves.")
+    ] = None,
+    n_1: Annotated[bool, typer.Option("--n-1", help="Secure against each single line outage.")] = False,
+    rating_factor: Annotated[float, typer.Option(metavar="X", help="Multiple of every line's rating.")] = 1.0,
+    emergency_factor: Annotated[
+        float | None, typer.Option(metavar="X", help="The multiple after an outage. Default: the same.")
+    ] = None,
+    losses: Annotated[bool, typer.Option("--losses", help="Include line losses.")] = False,
+    voll: Annotated[float | None, typer.Option(help="Allow load shedding at this price, in $/MWh.")] = None,
+    out: common.Out = None,
+    force: common.Force = False,
+) -> None:
+    """Find nodal prices by DC optimal power flow."""
+    common.finish_study(
+        emm.opf(
+            case,
+            tables=tables,
+            n_1=n_1,
+            rating_factor=rating_factor,
+            emergency_factor=emergency_factor,
+            losses=losses,
+            voll=voll,
+            out=out,
+            force=force,
+        )
+    )

@@ -1,0 +1,1 @@
+"""DC networks: case files, shift factors, optimal power flow and security."""

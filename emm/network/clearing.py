@@ -1,0 +1,193 @@
+"""DC optimal power flow: least-cost dispatch of one hour, and its nodal prices."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from emm.errors import InfeasibleError, InputError, SolveError
+from emm.network.diagnosis import infeasibility_faults
+from emm.network.grid import DcLines, Interfaces, Network, Reserves
+from emm.network.limits import Watched
+from emm.network.program import Columns, Hour
+from emm.network.sensitivity import Sensitivity
+from emm.solver import LinearProgram, Solution, Solver
+
+_MOST_LOSS_ROUNDS = 60
+_SETTLED_MW = 1e-4
+_MOST_TOPOLOGIES = 8
+_OPTIONS = {"simplex_scale_strategy": "2", "presolve": "off"}  # the rows are few and dense
+
+
+@dataclass(frozen=True)
+class Rules:
+    rating_factor: float = 1.0
+    emergency_factor: float | None = None  # of the rating, after an outage; None means no N-1 security
+    losses: bool = False
+    voll: float | None = None  # None means that no load is shed
+
+
+@dataclass(frozen=True, eq=False)
+class Cleared:
+    """Prices are $/MWh by bus: NaN on an island that has nothing to dispatch."""
+
+    output_mw: np.ndarray  # by unit
+    shed_mw: np.ndarray  # by bus
+    flow_mw: np.ndarray  # by line, at its middle
+    loss_mw: np.ndarray
+    dc_flow_mw: np.ndarray
+    price: np.ndarray
+    energy_price: np.ndarray
+    congestion_price: np.ndarray
+    loss_price: np.ndarray
+    watched: Watched  # the next two are by its first limits; more may be added later
+    limit_flow_mw: np.ndarray
+    limit_price: np.ndarray  # the saving from one more MW of limit
+    reserve_mw: np.ndarray  # by reserve offer
+    zone_mw: np.ndarray
+    zone_price: np.ndarray  # paid in the zone: its own dual, and those of the zones around it
+    cost_usd_per_hour: float  # offers, reserve offers and shed load
+
+
+class Clearing:
+    """Clears hour after hour on one network, keeping its factors, violated limits and basis."""
+
+    def __init__(
+        self,
+        network: Network,
+        dc_lines: DcLines,
+        interfaces: Interfaces,
+        rules: Rules,
+        reserves: Reserves | None = None,
+    ) -> None:
+        self.network, self.dc_lines, self.interfaces = network, dc_lines, interfaces
+        self.rules, self.reserves = rules, reserves
+        self._topologies: dict[tuple[int, ...], tuple[Watched, Solver]] = {}
+
+    def solve(self, hour: Hour) -> Cleared:
+        watched, solver = self._topology(hour.lines_out)
+        columns = Columns(hour, self.dc_lines, self.reserves, self.rules.voll)
+        rise = np.zeros(len(columns.cost))
+        rise[columns.at["blocks"]] = hour.offers.rise_usd_per_mwh2
+        curvature = sparse.diags_array(rise, format="csc") if rise.any() else None
+        cleared = self._within_limits(hour, columns, watched.lossless, watched, solver, curvature, 0)
+        if not self.rules.losses:
+            return cleared
+        # Newton's method. Without the losses' curvature in the objective, linear costs would flip forever.
+        network, lossless = self.network, watched.lossless
+        for _ in range(_MOST_LOSS_ROUNDS):
+            about_mw, price = cleared.flow_mw, np.nan_to_num(cleared.price)
+            sensitivity = Sensitivity(network, lossless.in_service, about_mw)
+            weight = np.abs(network.loss_per_mw2 * (price[network.from_bus] + price[network.to_bus]))
+            moved = sensitivity.flow_changes(columns.injects.T.toarray())
+            pull = (weight * (sensitivity.flows_mw(columns.fixed_mw) - about_mw)) @ moved
+            curvature = sparse.csc_array(np.diag(rise) + moved.T @ (weight[:, None] * moved))
+            cleared = self._within_limits(hour, columns, sensitivity, watched, solver, curvature, pull)
+            change_mw = np.abs(cleared.flow_mw - about_mw)
+            if change_mw.max(initial=0) < _SETTLED_MW:
+                return replace(cleared, loss_mw=network.loss_per_mw2 * cleared.flow_mw**2)
+        line = network.line_name(int(change_mw.argmax()))
+        raise SolveError(
+            f"{hour.label}: the losses did not converge; {line} still moves by {change_mw.max():.3g} MW"
+        )
+
+    def outage_count(self) -> int:
+        """The line outages that leave the network whole, when no line is out by schedule."""
+        return sum(len(lines) for lines, _ in self._topology(())[0].lossless.outage_factors())
+
+    def _topology(self, lines_out: tuple[int, ...]) -> tuple[Watched, Solver]:
+        found = self._topologies.pop(lines_out, None)
+        if found is None:
+            network, rules = self.network, self.rules
+            in_service = ~np.isin(np.arange(len(network.lines)), lines_out)
+            emergency_mw = (
+                None if rules.emergency_factor is None else network.rating_mw * rules.emergency_factor
+            )
+            rating_mw = network.rating_mw * rules.rating_factor
+            found = (
+                Watched(Sensitivity(network, in_service), self.interfaces, rating_mw, emergency_mw),
+                Solver(_OPTIONS),
+            )
+        if len(self._topologies) >= _MOST_TOPOLOGIES:
+            del self._topologies[next(iter(self._topologies))]
+        self._topologies[lines_out] = found
+        return found
+
+    def _within_limits(
+        self,
+        hour: Hour,
+        columns: Columns,
+        sensitivity: Sensitivity,
+        watched: Watched,
+        solver: Solver,
+        curvature: sparse.csc_array | None,
+        pull: np.ndarray | float,
+    ) -> Cleared:
+        while True:
+            is_lossless = sensitivity is watched.lossless
+            shift_factors = watched.shift_factors if is_lossless else sensitivity.shift_factors(watched.sums)
+            program = columns.program(sensitivity, watched, shift_factors)
+            try:
+                solution = solver.solve(
+                    replace(program, cost=program.cost + pull, curvature=curvature), hour.label
+                )
+            except InfeasibleError:
+                raise InputError(
+                    *infeasibility_faults(hour, program, sensitivity, watched, self.rules.voll)
+                ) from None
+            flow_mw = sensitivity.flows_mw(columns.injection_mw(solution.x))
+            if not watched.add_violated(flow_mw):
+                return self._read(
+                    hour, columns, program, solution, sensitivity, watched, shift_factors, flow_mw
+                )
+
+    def _read(
+        self,
+        hour: Hour,
+        columns: Columns,
+        program: LinearProgram,
+        solution: Solution,
+        sensitivity: Sensitivity,
+        watched: Watched,
+        shift_factors: np.ndarray,
+        flow_mw: np.ndarray,
+    ) -> Cleared:
+        """`price = energy × delivery factor + Σ limit's dual × shift factor`"""
+        x, at, offers, reserves = solution.x, columns.at, hour.offers, self.reserves
+        islands, first_limit = sensitivity.island_count, len(solution.duals) - len(watched.limits)
+        limit_duals = solution.duals[first_limit:].copy()
+        output_mw = offers.min_mw + offers.by_unit(x[at["blocks"]])
+        cost = offers.cost(output_mw).sum() + program.cost[at["shed"]] @ x[at["shed"]]
+        reserve_mw, zone_mw, zone_price = np.zeros((3, 0))
+        if reserves:
+            interfaces = len(self.interfaces.names)
+            limit_duals[:interfaces] += solution.duals[first_limit - interfaces : first_limit]
+            reserve_mw = x[at["held"]]
+            zone_mw = np.bincount(reserves.step_zone, x[at["demanded"]], len(reserves.zones))
+            zone_price = solution.duals[islands : islands + len(reserves.zones)] @ reserves.contains
+            cost += reserves.offer_usd_per_mwh @ reserve_mw
+        can_move = (
+            np.bincount(sensitivity.island, (columns.upper > columns.lower) @ abs(columns.injects), islands)
+            > 0
+        )
+        energy = np.where(can_move, solution.duals[:islands], np.nan)[sensitivity.island]
+        loss = energy * (sensitivity.delivery - 1) * self.rules.losses
+        congestion = limit_duals @ shift_factors
+        return Cleared(
+            output_mw=output_mw,
+            shed_mw=np.bincount(columns.shed_bus, x[at["shed"]], len(hour.load_mw)).astype(float),
+            flow_mw=flow_mw,
+            loss_mw=np.zeros_like(flow_mw),
+            dc_flow_mw=x[at["dc"]],
+            price=energy + congestion + loss,
+            energy_price=energy,
+            congestion_price=congestion,
+            loss_price=loss,
+            watched=watched,
+            limit_flow_mw=watched.sums @ flow_mw,
+            limit_price=np.abs(limit_duals),
+            reserve_mw=reserve_mw,
+            zone_mw=zone_mw,
+            zone_price=zone_price,
+            cost_usd_per_hour=float(cost),
+        )

@@ -1,0 +1,115 @@
+"""A network and the offers on it, as arrays. Buses and lines are given by position."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    buses: list[str]
+    is_reference: np.ndarray
+    lines: list[str]
+    from_bus: np.ndarray
+    to_bus: np.ndarray
+    mw_per_radian: np.ndarray
+    shift_radians: np.ndarray
+    loss_per_mw2: np.ndarray  # a line loses this × flow², half at each end
+    rating_mw: np.ndarray  # infinite where there is no limit
+
+    @cached_property
+    def incidence(self) -> sparse.csr_array:
+        """(line, bus): 1 where the line starts, and -1 where it ends."""
+        return (placed(self.from_bus, len(self.buses)) - placed(self.to_bus, len(self.buses))).T.tocsr()
+
+    def line_name(self, line: int) -> str:
+        ends = self.buses[self.from_bus[line]], self.buses[self.to_bus[line]]
+        return f"line {self.lines[line]} (bus {ends[0]} to {ends[1]})"
+
+
+@dataclass(frozen=True, eq=False)
+class Offers:
+    """Each unit gives its minimum, and any part of its blocks. A bid to buy has a negative minimum."""
+
+    bus: np.ndarray  # by unit
+    min_mw: np.ndarray
+    min_usd_per_hour: np.ndarray  # the cost of the minimum
+    unit: np.ndarray  # by block; a unit's blocks are together, cheapest first
+    block_mw: np.ndarray
+    usd_per_mwh: np.ndarray  # at the start of the block
+    rise_usd_per_mwh2: np.ndarray  # of the marginal cost along the block
+
+    def by_unit(self, by_block: np.ndarray) -> np.ndarray:
+        return np.bincount(self.unit, by_block, len(self.bus))
+
+    @cached_property
+    def max_mw(self) -> np.ndarray:
+        return self.min_mw + self.by_unit(self.block_mw)
+
+    def blocks_at(self, output_mw: np.ndarray) -> np.ndarray:
+        """The MW taken from each block when the units give this output."""
+        before_mw = np.cumsum(self.block_mw) - self.block_mw
+        before_mw -= before_mw[np.searchsorted(self.unit, self.unit)]
+        return np.clip((output_mw - self.min_mw)[self.unit] - before_mw, 0, self.block_mw)
+
+    def cost(self, output_mw: np.ndarray) -> np.ndarray:
+        """$/h by unit."""
+        mw = self.blocks_at(output_mw)
+        return self.min_usd_per_hour + self.by_unit(mw * (self.usd_per_mwh + self.rise_usd_per_mwh2 * mw / 2))
+
+    def derated(self, available_share: np.ndarray) -> "Offers":
+        """The dearest blocks go first. A unit derated below its minimum gives the rest at mean cost."""
+        max_mw = np.where(self.max_mw > 0, self.max_mw * available_share, self.max_mw)
+        kept = np.where(
+            self.min_mw > 0, np.minimum(max_mw / np.maximum(self.min_mw, 1e-12), 1), available_share > 0
+        )
+        return replace(
+            self,
+            min_mw=self.min_mw * kept,
+            min_usd_per_hour=self.min_usd_per_hour * kept,
+            block_mw=self.blocks_at(max_mw) * (available_share > 0)[self.unit],
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class DcLines:
+    from_bus: np.ndarray
+    to_bus: np.ndarray
+    min_mw: np.ndarray
+    max_mw: np.ndarray
+    loss_share: np.ndarray
+    fixed_loss_mw: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Interfaces:
+    names: list[str]
+    weights: sparse.csr_array  # (interface, line)
+    forward_mw: np.ndarray
+    backward_mw: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Reserves:
+    """A zone's reserve is that of its units and of the zones within it, with net transfers."""
+
+    zones: list[str]
+    contains: np.ndarray  # (zone, zone): 1 if the second is the first or lies within it
+    unit: np.ndarray  # by offer
+    offer_zone: np.ndarray
+    offer_mw: np.ndarray
+    offer_usd_per_mwh: np.ndarray
+    step_zone: np.ndarray  # by step of demand
+    step_mw: np.ndarray
+    step_usd_per_mwh: np.ndarray
+    from_zone: np.ndarray  # by transfer
+    to_zone: np.ndarray
+    transfer_mw: np.ndarray
+    interface: np.ndarray  # -1 where a transfer shares no limit with energy
+
+
+def placed(at: np.ndarray, count: int) -> sparse.csc_array:
+    """(place, item): 1 where each item is."""
+    return sparse.csc_array((np.ones(len(at)), at, np.arange(len(at) + 1)), shape=(count, len(at)))

@@ -1,0 +1,92 @@
+"""Cleared hours as long tables."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from emm.network.case import Case
+from emm.network.clearing import Cleared
+from emm.network.limits import NONE
+from emm.network.program import Hour
+
+_BINDING_USD_PER_MWH = 1e-6
+
+
+def hourly_tables(case: Case, solved: Iterable[tuple[Hour, Cleared]]) -> dict[str, pd.DataFrame]:
+    parts: dict[str, list[dict[str, Any]]] = {}
+    for number, (hour, cleared) in zip(case.hours, solved, strict=True):
+        for name, columns in _columns(case, hour, cleared).items():
+            count = len(next(iter(columns.values())))
+            parts.setdefault(name, []).append({"hour": np.full(count, number), **columns})
+    return {
+        name: pd.DataFrame({column: np.concatenate([part[column] for part in hours]) for column in hours[0]})
+        for name, hours in parts.items()
+    }
+
+
+def _columns(case: Case, hour: Hour, cleared: Cleared) -> dict[str, dict[str, Any]]:
+    network, reserves = case.network, case.reserves
+    buses, lines = np.array(network.buses, object), np.array([*network.lines, ""], object)
+    watched = cleared.watched
+    binding = np.flatnonzero(cleared.limit_price > _BINDING_USD_PER_MWH)
+    line, outage, interface = (
+        np.array([getattr(watched.limits[at], part) for at in binding], int)
+        for part in ("line", "outage", "interface")
+    )
+    reserve_mw = np.zeros(len(hour.offers.bus))
+    if reserves:
+        reserve_mw[reserves.unit] = cleared.reserve_mw
+    tables: dict[str, dict[str, Any]] = {
+        "hours": {
+            "cost_usd_per_hour": [cleared.cost_usd_per_hour],
+            "load_mw": [hour.load_mw.sum()],
+            "shed_mw": [cleared.shed_mw.sum()],
+            "loss_mw": [cleared.loss_mw.sum()],
+        },
+        "buses": {
+            "bus": buses,
+            "lmp_usd_per_mwh": cleared.price,
+            "energy_usd_per_mwh": cleared.energy_price,
+            "congestion_usd_per_mwh": cleared.congestion_price,
+            "loss_usd_per_mwh": cleared.loss_price,
+            "load_mw": hour.load_mw,
+            "shed_mw": cleared.shed_mw,
+        },
+        "generators": {
+            "generator": case.frames["generators"].generator.to_numpy(object),
+            "bus": buses[hour.offers.bus],
+            "output_mw": cleared.output_mw,
+            "reserve_mw": reserve_mw,
+            "cost_usd_per_hour": hour.offers.cost(cleared.output_mw),
+        },
+        "lines": {
+            "line": lines[:NONE],
+            "from_bus": buses[network.from_bus],
+            "to_bus": buses[network.to_bus],
+            "flow_mw": cleared.flow_mw,
+            "limit_mw": np.where(np.isinf(watched.rating_mw), np.nan, watched.rating_mw),
+            "loss_mw": cleared.loss_mw,
+        },
+        "binding": {
+            "line": lines[line],
+            "outage": lines[outage],
+            "interface": np.array([*case.interfaces.names, ""], object)[interface],
+            "flow_mw": cleared.limit_flow_mw[binding],
+            "shadow_usd_per_mwh": cleared.limit_price[binding],
+        },
+    }
+    if len(cleared.dc_flow_mw):
+        tables["dc_lines"] = {
+            "dc_line": case.frames["dc_lines"].dc_line.to_numpy(object),
+            "flow_mw": cleared.dc_flow_mw,
+        }
+    if reserves:
+        zones = np.array(reserves.zones, object)
+        tables["reserves"] = {
+            "zone": zones,
+            "reserve_mw": cleared.zone_mw,
+            "price_usd_per_mwh": cleared.zone_price,
+        }
+    return tables

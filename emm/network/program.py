@@ -1,0 +1,112 @@
+"""One hour's optimal power flow as a matrix.
+
+Columns are MW: offer blocks, DC flows, shed load, and reserve held, demanded and transferred. Rows are each
+island's balance, the reserve zones, each unit's headroom, and the flow limits that are watched.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from emm.network.grid import DcLines, Offers, Reserves, placed
+from emm.network.limits import NONE, Watched
+from emm.network.sensitivity import Sensitivity
+from emm.solver import LinearProgram
+
+_NO_ENTRY = 1e-10
+
+
+@dataclass(frozen=True, eq=False)
+class Hour:
+    label: str  # names it in messages
+    load_mw: np.ndarray  # by bus, with shunts
+    offers: Offers
+    lines_out: tuple[int, ...] = ()
+
+
+class Columns:
+    def __init__(self, hour: Hour, dc: DcLines, reserves: Reserves | None, voll: float | None) -> None:
+        offers, count = hour.offers, len(hour.load_mw)
+        self.shed_bus = np.flatnonzero((hour.load_mw > 0) & (voll is not None))
+        parts: dict[str, tuple[ArrayLike, ArrayLike, np.ndarray]] = {  # cost, lower and upper bound
+            "blocks": (offers.usd_per_mwh, 0, offers.block_mw),
+            "dc": (0, dc.min_mw, dc.max_mw),
+            "shed": (voll or 0, 0, hour.load_mw[self.shed_bus]),
+        }
+        if reserves:
+            parts["held"] = (reserves.offer_usd_per_mwh, 0, reserves.offer_mw)
+            parts["demanded"] = (-reserves.step_usd_per_mwh, 0, reserves.step_mw)
+            parts["transferred"] = (0, 0, reserves.transfer_mw)
+        self.cost, self.lower, self.upper = np.hstack(
+            [np.broadcast_arrays(*part) for part in parts.values()]
+        ).astype(float)
+        ends = np.cumsum([len(upper) for _, _, upper in parts.values()])
+        self.at = {name: slice(end - len(parts[name][2]), end) for name, end in zip(parts, ends, strict=True)}
+
+        numbers = np.arange(len(self.cost))
+        entries = (  # bus, column, MW injected per MW
+            (offers.bus[offers.unit], numbers[self.at["blocks"]], 1),
+            (dc.from_bus, numbers[self.at["dc"]], -1),
+            (dc.to_bus, numbers[self.at["dc"]], 1 - dc.loss_share),
+            (self.shed_bus, numbers[self.at["shed"]], 1),
+        )
+        bus, column, mw = np.hstack([np.broadcast_arrays(*entry) for entry in entries], dtype=float)
+        self.injects = sparse.csr_array((mw, (column.astype(int), bus.astype(int))), (len(numbers), count))
+        self.fixed_mw = np.bincount(offers.bus, offers.min_mw, count) - hour.load_mw
+        self.fixed_mw -= np.bincount(dc.to_bus, dc.fixed_loss_mw, count)
+        self._reserves = reserves
+        self._reserve_rows = self._rows_of(reserves, offers) if reserves else None
+
+    def injection_mw(self, x: np.ndarray) -> np.ndarray:
+        return self.fixed_mw + x @ self.injects
+
+    def program(self, sensitivity: Sensitivity, watched: Watched, shift_factors: np.ndarray) -> LinearProgram:
+        balance = np.where(
+            sensitivity.island[:, None] == np.arange(sensitivity.island_count),
+            sensitivity.delivery[:, None],
+            0,
+        )
+        short_mw = -(self.fixed_mw + sensitivity.offset_mw) @ balance
+        fixed_flow_mw = watched.sums @ sensitivity.flows_mw(self.fixed_mw)
+        on_limits = (self.injects @ shift_factors.T).T
+        on_limits[np.abs(on_limits) < _NO_ENTRY] = 0
+        low_mw, high_mw = watched.low_mw - fixed_flow_mw, watched.high_mw - fixed_flow_mw
+        rows = [((self.injects @ balance).T, short_mw, short_mw)]
+        if self._reserves and self._reserve_rows:
+            rows.append(self._reserve_rows)
+            # Each interface has a second, forward row, which also carries the reserve sent over it.
+            count = len(watched.interfaces.names)
+            shared = on_limits[:count].copy()
+            shared[:, self.at["transferred"]] = np.arange(count)[:, None] == self._reserves.interface
+            used = np.isin(np.arange(count), self._reserves.interface[self._reserves.interface != NONE])
+            rows.append((shared, np.full(count, -np.inf), np.where(used, high_mw[:count], np.inf)))
+        rows.append((on_limits, low_mw, high_mw))
+        blocks, lower, upper = zip(*rows, strict=True)
+        matrix = sparse.vstack(list(map(sparse.csr_array, blocks))) if self._reserves else np.vstack(blocks)
+        return LinearProgram(
+            self.cost,
+            self.lower,
+            self.upper,
+            sparse.csc_array(matrix),
+            np.concatenate(lower),
+            np.concatenate(upper),
+        )
+
+    def _rows_of(self, reserves: Reserves, offers: Offers) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+        """Zones: held + net transfers − demanded ≥ 0. Headroom: blocks + held ≤ the unit's range."""
+        zone_count, inside = len(reserves.zones), reserves.contains
+        zones = np.zeros((zone_count, len(self.cost)))
+        zones[:, self.at["held"]] = inside[:, reserves.offer_zone]
+        zones[:, self.at["demanded"]] = -placed(reserves.step_zone, zone_count).toarray()
+        zones[:, self.at["transferred"]] = inside[:, reserves.to_zone] - inside[:, reserves.from_zone]
+        blocks = placed(offers.unit, len(offers.bus)).tocsr()[reserves.unit]
+        blocks.resize(len(reserves.unit), len(self.cost))
+        headroom = blocks + sparse.eye_array(*blocks.shape, k=self.at["held"].start)
+        range_mw = (offers.max_mw - offers.min_mw)[reserves.unit]
+        return (
+            sparse.vstack([sparse.csr_array(zones), headroom], format="csr"),
+            np.concatenate([np.zeros(zone_count), np.full(len(range_mw), -np.inf)]),
+            np.concatenate([np.full(zone_count, np.inf), range_mw]),
+        )

@@ -1,0 +1,68 @@
+"""The results of a companion command, and its folder."""
+
+import hashlib
+import json
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from emm.errors import Fault, InputError
+from emm.results.files import csv_bytes
+from emm.results.folder import Folder, locked_folder, new_folder, read_manifest
+from emm.results.report.page import Page, page_html
+from emm.results.run import REPORT
+
+
+@dataclass(frozen=True, eq=False)
+class Study:
+    """`summary` is `summary.json`, and `tables` the CSV files by name. `folder` is None if unsaved."""
+
+    summary: dict[str, Any]
+    tables: dict[str, pd.DataFrame] = field(repr=False)
+    warnings: list[str] = field(default_factory=list)
+    folder: Path | None = None
+
+
+@dataclass(frozen=True)
+class Destination:
+    """Where a study goes. Make it before solving, so that a folder in use is refused at once."""
+
+    kind: str
+    out: str | os.PathLike[str] | None
+    force: bool
+    save: bool
+
+    def __post_init__(self) -> None:
+        if self.out is not None:
+            if not self.save:
+                raise InputError(Fault("save", "is false, so `out` cannot be given"))
+            Folder(Path(self.out), read_manifest(Path(self.out))).refuse_if_used(self.force)
+
+    def keep(
+        self,
+        study: Study,
+        page: Callable[[], Page],
+        inputs: Mapping[str, bytes],
+        more_files: Callable[[], Mapping[str, bytes]] = dict,
+    ) -> Study:
+        """Write the summary, tables and report, with the `inputs` that repeat the study, by file name."""
+        if not self.save:
+            return study
+        contents = {
+            **{f"inputs/{name}": content for name, content in inputs.items()},
+            **{f"{name}.csv": csv_bytes(table) for name, table in study.tables.items()},
+            "summary.json": json.dumps(study.summary, indent=1, allow_nan=False).encode() + b"\n",
+            REPORT: page_html(page()).encode(),
+            **more_files(),
+        }
+        hashes = {name: hashlib.sha256(content).hexdigest() for name, content in inputs.items()}
+        with locked_folder(new_folder(self.kind) if self.out is None else Path(self.out)) as folder:
+            folder.refuse_if_used(self.force)
+            folder.start(self.kind, contents, input_hashes=hashes)
+            folder.write(contents)
+            folder.update(status="finished", warnings=study.warnings)
+        return replace(study, folder=folder.path)

@@ -1,0 +1,1 @@
+"""The companions of the projection, each as one call: read, solve, and save."""
