@@ -14,7 +14,9 @@ if TYPE_CHECKING:
     from emm.results.run import Run, open_run
     from emm.results.study import Study
     from emm.running import run
+    from emm.studies.netcone import netcone
     from emm.studies.opf import opf
+    from emm.studies.ordc import ordc
     from emm.sweeping.sweep import sweep
 
 __all__ = [
@@ -27,8 +29,10 @@ __all__ = [
     "adequacy",
     "init",
     "load_scenario",
+    "netcone",
     "open_run",
     "opf",
+    "ordc",
     "report",
     "run",
     "sweep",
@@ -39,7 +43,9 @@ _HOMES = {
     "Run": "results.run.Run",
     "Scenario": "inputs.scenario.Scenario",
     "Study": "results.study.Study",
+    "netcone": "studies.netcone.netcone",
     "opf": "studies.opf.opf",
+    "ordc": "studies.ordc.ordc",
     "adequacy": "reliability.adequacy.adequacy",
     "init": "inputs.project.init",
     "load_scenario": "inputs.scenario.load_scenario",

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from emm._version import __version__
-from emm.cli import adequacy, export, inputs, opf, report, run, sweep
+from emm.cli import adequacy, export, inputs, netcone, opf, ordc, report, run, sweep
 from emm.errors import EmmError
 
 app = typer.Typer(
@@ -21,6 +21,8 @@ for command in (
     export.export,
     report.report,
     adequacy.adequacy,
+    ordc.ordc,
+    netcone.netcone,
     opf.opf,
 ):
     app.command()(command)

@@ -48,18 +48,19 @@ def read_system(
     """The units, and the load in MW in order of hour. The faults of both are raised together."""
     faults: list[Fault] = []
     try:
-        fleet = read_table(_source(units, UNITS), UNITS)
+        fleet = read_table(table_source(units, UNITS), UNITS)
     except InputError as error:
         faults += error.faults
     try:
-        load_mw = _hourly_load_mw(_source(load, LOAD))
+        load_mw = _hourly_load_mw(table_source(load, LOAD))
     except InputError as error:
         faults += error.faults
     refuse(faults)
     return fleet, load_mw
 
 
-def _source(given: str | os.PathLike[str] | pd.DataFrame, table: Table) -> Source:
+def table_source(given: str | os.PathLike[str] | pd.DataFrame, table: Table) -> Source:
+    """A file, or a DataFrame as CSV, so that both get the same checks."""
     if isinstance(given, str | os.PathLike):
         return read_source(Path(given), limits.TABLE_BYTES)
     if not isinstance(given, pd.DataFrame):

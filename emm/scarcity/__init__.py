@@ -1,0 +1,1 @@
+"""The price of scarcity: demand curves for operating reserve and for capacity."""
