@@ -21,6 +21,13 @@ _DEFAULT_OPTIONS = {
     "simplex_scale_strategy": "0",
     "simplex_dual_edge_weight_strategy": "2",
 }
+# HiGHS's active-set method can cycle on ties. Its default regularisation does so on an 8-bus network.
+_QP_REGULARISATIONS = (0.0, 1e-10, 1e-7)
+_QP_STEPS_PER_SIZE = 50
+
+# Once glibc has freed a block this large, it keeps freed memory in place of asking the kernel for it anew
+# in every solve. That is a tenth of a projection's time.
+np.empty(31 * 2**20, np.uint8)
 
 
 @dataclass(frozen=True)
@@ -91,12 +98,13 @@ class Solver:
             half = sparse.tril(program.curvature, format="csc")
             indices = half.indptr.astype(np.int32), half.indices.astype(np.int32)
             highs.passHessian(column_count, half.nnz, highspy.HessianFormat.kTriangular, *indices, half.data)
-            highs.setOptionValue("solver", "choose")
-        elif is_warm:
-            if last_rows < row_count:
-                self._basis.row_status += [highspy.HighsBasisStatus.kBasic] * (row_count - last_rows)
-            highs.setBasis(self._basis)
-        highs.run()
+            _run_quadratic(highs, row_count + column_count)
+        else:
+            if is_warm:
+                if last_rows < row_count:
+                    self._basis.row_status += [highspy.HighsBasisStatus.kBasic] * (row_count - last_rows)
+                highs.setBasis(self._basis)
+            highs.run()
         if is_warm and highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             highs.clearSolver()  # an old basis can be near singular under new coefficients
             highs.run()
@@ -109,6 +117,20 @@ class Solver:
         self._basis, self._shape = highs.getBasis(), matrix.shape if program.curvature is None else (-1, -1)
         solution = highs.getSolution()
         return Solution(np.array(solution.col_value), np.array(solution.row_dual), highs.getObjectiveValue())
+
+
+def _run_quadratic(highs: Any, size: int) -> None:
+    highs.setOptionValue("solver", "choose")
+    highs.setOptionValue("qp_iteration_limit", _QP_STEPS_PER_SIZE * size)
+    for value in _QP_REGULARISATIONS:
+        highs.setOptionValue("qp_regularization_value", value)
+        highs.run()
+        if highs.getModelStatus() in (
+            highspy.HighsModelStatus.kOptimal,
+            highspy.HighsModelStatus.kInfeasible,
+        ):
+            return
+        highs.clearSolver()
 
 
 def _new_highs(options: Mapping[str, str]) -> Any:

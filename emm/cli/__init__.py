@@ -1,5 +1,6 @@
 """The `emm` command. Each subcommand imports the model only when it runs."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -44,6 +45,7 @@ def _options(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    gc.set_threshold(200_000)  # the libraries' many objects would be walked again and again as they load
     try:
         app(arguments, prog_name="emm")
     except EmmError as error:
