@@ -27,6 +27,6 @@ def measure(*arguments: str | Path) -> Measured:
         seconds = time.perf_counter() - started
         if status:
             sys.exit(f"{line} failed")
-        timings = json.loads((Path(folder) / "manifest.json").read_text())["seconds"]
+        timings = json.loads((Path(folder) / "manifest.json").read_text()).get("seconds", {})
     bytes_per_unit = 1 if sys.platform == "darwin" else 1024
     return Measured(seconds, usage.ru_maxrss * bytes_per_unit / 1e6, timings.get("inside_highs", 0.0))

@@ -151,3 +151,18 @@ def test_the_folder_has_the_promised_files_and_repeats_itself(tmp_path):
         4500
     )
     assert "holds a finished opf" in command("opf", tmp_path, "--out", "out")[1]
+
+
+def test_the_bundled_day_balances_and_its_rent_is_the_value_of_its_limits():
+    study = emm.opf("two_areas", n_1=True, emergency_factor=1.2)
+    buses, units, binding = (study.tables[name] for name in ("buses", "generators", "binding"))
+    paid = units.merge(buses, on=["hour", "bus"]).eval("output_mw * lmp_usd_per_mwh").sum()
+    rent = (binding.flow_mw.abs() * binding.shadow_usd_per_mwh).sum()
+    assert rent > 0 and buses.eval("load_mw * lmp_usd_per_mwh").sum() - paid == pytest.approx(rent)
+    assert "At its limit" in (study.folder / "report.html").read_text(encoding="utf-8")
+
+
+def test_names_stay_text_in_the_report(tmp_path):
+    tables = {name: text.replace("B", "<script>B") for name, text in TWO_BUSES.items()}
+    page = (emm.opf(write_network(tmp_path, **tables), n_1=True).folder / "report.html").read_text("utf-8")
+    assert "&lt;script&gt;B" in page and "<script>B" not in page

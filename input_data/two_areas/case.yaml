@@ -1,0 +1,2 @@
+format_version: 1
+description: A summer day on an invented network, where cheap power in the west serves cities in the east.
