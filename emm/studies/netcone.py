@@ -128,7 +128,7 @@ def _figures(markets: pd.DataFrame) -> dict[str, Any]:
     labels = {}
     if "year" in markets:
         markets = markets[markets.year == markets.year.max()]
-        region = markets.region.iloc[0] if len(markets) == 1 else f"mean of {len(markets)}, by peak load"
+        region = markets.region.iloc[0] if len(markets) == 1 else f"mean of {len(markets)} regions"
         labels = {"year": int(markets.year.iloc[0]), "region": region}
     weights = markets.peak_mw / markets.peak_mw.sum()
     money = markets.filter(like="usd_per_kw_year")

@@ -71,7 +71,7 @@ def test_every_region_and_year_of_a_run():
     table = emm.netcone(run=STORED, out="cone").tables["net_cone"]
     own = emm.open_run(STORED).table("reliability")
     assert table[["year", "region"]].values.tolist() == own[["year", "region"]].values.tolist()
-    assert table.spike_hours.tolist() == pytest.approx(own.lole_hours.tolist(), rel=0.02)
+    assert table.spike_hours.tolist() == pytest.approx(own.lole_hours.tolist(), rel=1e-3)
     # Without competition, the reserve row's target is the turbine's carrying charge.
     assert table.carrying_charge_usd_per_kw_year.tolist() == pytest.approx(
         own.target_usd_per_kw_year.tolist()

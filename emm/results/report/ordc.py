@@ -34,7 +34,7 @@ def ordc_page(study: Study) -> Page:
     blocks: list[Chart | Table] = [
         Chart(
             "Price of reserve",
-            [line, stepped],
+            [stepped, line],
             layout | {"yaxis": axis("$/MWh", rangemode="tozero", hoverformat=",.2f"), "legend": legend},
         ),
         Chart("The tail", [line], layout | {"yaxis": log_axis | {"hoverformat": ",.2f"}}),
