@@ -31,9 +31,7 @@ def compare(label, other, path, solve):
     ours, our_seconds = timed(lambda: opf(path, save=False))
     (cost, prices), seconds = timed(solve)
     price_gap = np.abs(ours.tables["buses"].lmp_usd_per_mwh.to_numpy() - np.ravel(prices)).max()
-    print(
-        f"{label}: emm {our_seconds:.2f} s, {other} {seconds:.2f} s, {seconds / our_seconds:.1f} times as fast"
-    )
+    print(f"{label}: emm {our_seconds:.2f} s, {other} {seconds:.2f} s (×{seconds / our_seconds:.1f})")
     print(f"  Costs differ by {abs(ours.summary['cost_usd_per_hour'] / cost - 1):.0e} of the cost,", end=" ")
     print(f"and prices by at most ${price_gap:.4f}/MWh", flush=True)
 

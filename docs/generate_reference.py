@@ -10,17 +10,32 @@ from pydantic.fields import FieldInfo
 
 from emm.inputs.declaration import Column, Table
 from emm.inputs.settings import DataSetSettings, Settings
+from emm.inputs.study_file import StudySettings
 from emm.inputs.tables import TABLES
 from emm.inputs.validation import dotted_fields, range_of, unit_of
+from emm.network import tables as network
 from emm.projection.state import COMPONENTS, VARIABLES
 from emm.results.tables import TABLES as OUTPUT_TABLES
+from emm.wheeling import tables as wheeling
 
 NOTICE = "<!-- Written by docs/generate_reference.py. Change the declarations and run `make docs`. -->"
 
 
 def pages() -> dict[str, str]:
     """The text of each generated page, by its file name in `docs/`."""
-    return {"tables.md": _tables_page(), "settings.md": _settings_page(), "outputs.md": _outputs_page()}
+    return {
+        "tables.md": _tables_page(),
+        "settings.md": _settings_page(),
+        "outputs.md": _outputs_page(),
+        "network_tables.md": _study_page("Network tables", "opf", "case.yaml", StudySettings, network.TABLES),
+        "wheeling_inputs.md": _study_page(
+            "Inputs of a wheeling study",
+            "wheeling",
+            "wheeling.yaml",
+            wheeling.WheelingSettings,
+            wheeling.TABLES,
+        ),
+    }
 
 
 def page(title: str, *blocks: str) -> str:
@@ -49,13 +64,30 @@ def _tables_page() -> str:
     )
 
 
+def _study_page(
+    title: str, topic: str, file: str, settings: type[BaseModel], tables: dict[str, Table]
+) -> str:
+    optional = ", ".join(f"`{name}`" for name, table in tables.items() if table.optional)
+    return page(
+        title,
+        f"[This page]({topic}.md) says how they are used. They are read like [other inputs](inputs.md).\n"
+        f"These may be left out: {optional}.",
+        f"## {file}",
+        _settings_table(dotted_fields(settings)),
+        *(block for table in tables.values() for block in _table_blocks(table)),
+    )
+
+
 def _table_blocks(table: Table) -> list[str]:
     header = ("Column", "Unit", "Range", "Default", "Meaning")
     if table.hourly_columns:
         time = ("`time` or `hour`", "", "one year", "key", "See [Hourly series](hourly_series.md)")
         series = _column_row(table.hourly_columns, table.values[0], "may be left out")
         return [f"## {table.name}", table.meaning, markdown_table(header, [time, series])]
-    rows = [_column_row(f"`{column.name}`", column, "key") for column in table.keys]
+    rows = [
+        _column_row(f"`{column.name}`", column, "key" + ", may be blank" * column.optional)
+        for column in table.keys
+    ]
     rows += [_column_row(f"`{column.name}`", column, _cell_default(column)) for column in table.values]
     meaning = table.meaning
     if across := table.across:

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from emm.studies.netcone import netcone
     from emm.studies.opf import opf
     from emm.studies.ordc import ordc
+    from emm.studies.wheel import wheel
     from emm.sweeping.sweep import sweep
 
 __all__ = [
@@ -36,6 +37,7 @@ __all__ = [
     "report",
     "run",
     "sweep",
+    "wheel",
 ]
 
 # Imported on first use, so that `emm --help` does not wait for pandas and Pyomo.
@@ -53,6 +55,7 @@ _HOMES = {
     "report": "results.report.write_report",
     "run": "running.run",
     "sweep": "sweeping.sweep.sweep",
+    "wheel": "studies.wheel.wheel",
 }
 
 

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from emm._version import __version__
-from emm.cli import adequacy, export, inputs, netcone, opf, ordc, report, run, sweep
+from emm.cli import adequacy, export, inputs, netcone, opf, ordc, report, run, sweep, wheel
 from emm.errors import EmmError
 
 app = typer.Typer(
@@ -24,6 +24,7 @@ for command in (
     adequacy.adequacy,
     ordc.ordc,
     netcone.netcone,
+    wheel.wheel,
     opf.opf,
 ):
     app.command()(command)

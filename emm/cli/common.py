@@ -11,6 +11,8 @@ import typer
 from emm.errors import EmmError, Fault, InputError
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from emm.results.run import Run
     from emm.results.study import Study
 
@@ -65,7 +67,7 @@ def on_interrupt(advice: str) -> Iterator[None]:
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:
     """The first column to the left, and the rest to the right."""
-    texts = [list(map(str, row)) for row in rows]
+    texts = [[f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
     for first, *rest in texts:
         print(first.ljust(widths[0]), *map(str.rjust, rest, widths[1:]), sep="  ")
@@ -86,11 +88,12 @@ def finish(results: "Run", summary: Sequence[Sequence[object]]) -> None:
         raise typer.Exit(1)
 
 
-def finish_study(study: "Study") -> None:
-    """Print the summary's single figures."""
+def finish_study(study: "Study", table: "pd.DataFrame | None" = None) -> None:
+    """Print the summary's single figures, and any table."""
     figures = {name: value for name, value in study.summary.items() if isinstance(value, str | int | float)}
-    print_table(
-        [(name, f"{value:,.2f}" if isinstance(value, float) else value) for name, value in figures.items()]
-    )
+    print_table(list(figures.items()))
+    if table is not None:
+        print()
+        print_table([list(table.columns), *table.itertuples(index=False)])
     print_warnings(study.warnings)
     print(f"Results are in {study.folder}; open report.html there")

@@ -46,3 +46,13 @@ class Table:
     @property
     def columns(self) -> tuple[Column, ...]:
         return self.keys + self.values
+
+
+def name_column(name: str, meaning: str, refers_to: str | None = None, optional: bool = False) -> Column:
+    return Column(name, meaning, "name", refers_to=refers_to, optional=optional)
+
+
+def optional_number(
+    name: str, meaning: str, unit: str, low: float, high: float, default: float | None = 0
+) -> Column:
+    return Column(name, meaning, "number", unit, low, high, True, default)

@@ -9,10 +9,9 @@ from typing import Any
 from emm.errors import Fault, InputError, suggestion
 from emm.inputs import limits
 from emm.inputs.bundled import bundled_data_sets, bundled_scenarios
-from emm.inputs.settings import Settings
 from emm.inputs.source import read_source
 from emm.inputs.tables import EVERY_REGION
-from emm.inputs.validation import check_format_version, validate
+from emm.inputs.validation import Model, check_format_version, validate
 from emm.inputs.yaml_loader import load_yaml
 
 # A schedule is one value: merging the years of two layers would make a path that nobody wrote.
@@ -75,11 +74,11 @@ def override_layer(key: str, value: Any, origin: str = "--set", folder: Path = P
     return Layer(origin, _anchored(value, folder), key.count("."))
 
 
-def resolve(layers: list[Layer]) -> Settings:
+def resolve(layers: list[Layer], model: type[Model]) -> Model:
     merged: dict[str, Any] = {}
     for layer in layers:
         merged = _merged(merged, layer.values, layer.dots)
-    return validate(Settings, merged, lambda key: origin_of(key, layers))
+    return validate(model, merged, lambda key: origin_of(key, layers))
 
 
 def origin_of(key: str, layers: list[Layer]) -> str:

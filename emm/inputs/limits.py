@@ -9,3 +9,4 @@ YAML_VALUES = 100_000  # with aliases expanded
 PROJECTED_YEARS = 100
 REGIONS = 1_000
 SWEEP_CASES = 10_000
+WHEELING_BUSES = 3_000  # its matrices are dense

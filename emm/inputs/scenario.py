@@ -61,7 +61,7 @@ def load_scenario(
 
 
 def scenario_from(path: Path, layers: list[Layer]) -> Scenario:
-    resolved = resolve(layers)
+    resolved = resolve(layers, Settings)
     refuse(
         Fault(origin_of(f"solver.{option}", layers), cause)
         for option, value in resolved.solver.items()

@@ -79,6 +79,16 @@ def stored_name(name: str, source: Source) -> str:
     return name + (".xlsx" if source.content.startswith(b"PK\x03\x04") else ".csv")
 
 
+def stored_tables(sources: Mapping[str, Source]) -> dict[str, bytes]:
+    return {stored_name(name, source): source.content for name, source in sources.items()}
+
+
+def row_faults(file: str, rows: pd.DataFrame, column: str | None, cause: str) -> Iterator[Fault]:
+    """A fault for each row. `cause` has the row's cells filled in, by column name in braces."""
+    for row in rows.to_dict("records") if len(rows) else ():
+        yield Fault(file, cause.format(**row), row["row"] or None, column)
+
+
 def _stray_files(
     files: list[Path], tables: Mapping[str, Table], replaced: Mapping[str, str]
 ) -> Iterator[Fault]:

@@ -1,24 +1,19 @@
 """Read and check a network case: a MATPOWER file or tables, with any hours, outages and reserves."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from pydantic import Field
 from scipy import sparse
 
-from emm.errors import Fault, InputError, refuse, suggestion
-from emm.inputs import limits
-from emm.inputs.bundled import INPUT_DATA
+from emm.errors import Fault, refuse, suggestion
+from emm.inputs.declaration import Table
 from emm.inputs.reader import fold
-from emm.inputs.settings import Section
-from emm.inputs.source import Source, read_source
-from emm.inputs.table_set import Frames, find_sources, match_names, read_table_set, stored_name
-from emm.inputs.validation import check_format_version, validate
-from emm.inputs.yaml_loader import dump_yaml, load_yaml
+from emm.inputs.study_file import StudyFile, StudySettings
+from emm.inputs.table_set import Frames, find_sources, match_names, read_table_set, row_faults, stored_tables
 from emm.network.costs import offers_at_cost
 from emm.network.grid import DcLines, Interfaces, Network, Offers, Reserves
 from emm.network.matpower import read_matpower
@@ -29,14 +24,6 @@ from emm.network.tables import EVERY_AREA, NETWORK_TABLES, STUDY_TABLES, TABLES,
 _LEAST_REACTANCE_PU = 1e-9
 
 
-class CaseSettings(Section):
-    """`case.yaml`, which a folder of tables may have."""
-
-    format_version: int = Field(default=limits.FORMAT_VERSION, ge=1, description="Version of this format")
-    description: str = Field(default="", description="Shown in the report")
-    base_mva: float = Field(default=100, ge=1e-3, le=1e6, description="Base of the per-unit values")
-
-
 @dataclass(frozen=True, eq=False)
 class Case:
     name: str
@@ -44,6 +31,7 @@ class Case:
     frames: Frames  # in the order of the files, which is that of the arrays
     files: dict[str, str]
     inputs: dict[str, bytes]  # a folder of these, by file name, is the same case
+    base_mva: float
     network: Network
     offers: Offers
     dc_lines: DcLines
@@ -85,65 +73,80 @@ class Case:
             )
 
 
-def bundled_cases() -> dict[str, Path]:
-    return {path.parent.name: path.parent for path in sorted(INPUT_DATA.glob("*/case.yaml"))}
-
-
 def load_case(case: str | os.PathLike[str], tables: str | os.PathLike[str] | None = None) -> Case:
     """`case` is a MATPOWER file, a folder or a bundled name. `tables` is a folder of further study tables."""
-    path = bundled_cases().get(case, Path(case)) if isinstance(case, str) else Path(case)
-    if not os.path.exists(path):
-        raise InputError(
-            Fault(str(path), f"is no file, folder or bundled case; {suggestion(str(case), bundled_cases())}")
-        )
+    file = StudyFile(case, "case.yaml")
+    return read_case(file, file.settings(StudySettings), STUDY_TABLES, tables)
+
+
+def read_case(
+    file: StudyFile,
+    settings: StudySettings,
+    beside: Mapping[str, Table],
+    tables: str | os.PathLike[str] | None = None,
+) -> Case:
+    """The network, and the tables `beside` it."""
     faults: list[Fault] = []
-    settings = _settings(path / "case.yaml")
-    script = path / "case.m" if path.is_dir() else path
-    matpower = read_source(script, limits.TABLE_BYTES) if script.exists() else None
-    declared = STUDY_TABLES if matpower else TABLES
-    sources: dict[str, Source] = find_sources(path, declared, faults) if path.is_dir() else {}
+    matpower = file.matpower(settings)
+    declared = dict(beside) if matpower else {**NETWORK_TABLES, **beside}
+    sources = find_sources(file.folder, declared, faults) if file.folder else {}
     if tables is not None:
-        more = find_sources(Path(tables), STUDY_TABLES, faults)
+        more = find_sources(Path(tables), beside, faults)
         sources |= more
         if not more:
-            faults.append(Fault(str(tables), f"has none of the tables {', '.join(STUDY_TABLES)}"))
+            faults.append(Fault(str(tables), f"has none of the tables {', '.join(beside)}"))
     refuse(faults)
-    frames, files = read_table_set(sources, declared, faults)
-    inputs = {stored_name(name, source): source.content for name, source in sources.items()}
+    frames, files = read_table_set(sources, {**STUDY_TABLES, **declared}, faults)
+    base_mva = settings.base_mva
     if matpower:
         parsed, base_mva = read_matpower(matpower)
         frames, files = parsed | frames, dict.fromkeys(NETWORK_TABLES, matpower.path) | files
-        settings, inputs["case.m"] = settings.model_copy(update={"base_mva": base_mva}), matpower.content
-    inputs["case.yaml"] = dump_yaml(settings.model_dump()).encode()
-    name = path.resolve().name if path.is_dir() else path.stem
+    if "reserve_zones" in frames and frames["reserve_zones"].empty:
+        frames["reserve_zones"] = pd.DataFrame({"zone": [WHOLE_SYSTEM], "within": "", "row": 0})
+    faults += match_names(frames, files, {**TABLES, **beside})
+    refuse(faults)
+    inputs = file.stored(settings, matpower) | stored_tables(sources)
     return replace(
-        build_case(name, frames, files, settings.base_mva, faults),
-        description=settings.description,
-        inputs=inputs,
+        _built(file.name, frames, files, base_mva), description=settings.description, inputs=inputs
     )
 
 
-def build_case(
-    name: str, frames: Frames, files: dict[str, str], base_mva: float, faults: list[Fault]
-) -> Case:
-    """From tables as the reader gives them. `faults` are those found so far."""
-    if "reserve_zones" in frames and frames["reserve_zones"].empty:
-        frames["reserve_zones"] = pd.DataFrame({"zone": [WHOLE_SYSTEM], "within": "", "row": 0})
-    refuse([*faults, *match_names(frames, files, TABLES)])
-    refuse(_row_faults(frames, files))
-    buses, lines, dc, interfaces = (frames[table] for table in ("buses", "lines", "dc_lines", "interfaces"))
-    tap = np.where(lines.tap_ratio == 0, 1, lines.tap_ratio)
-    network = Network(
+def network_of(buses: pd.DataFrame, lines: pd.DataFrame, base_mva: float) -> Network:
+    """Columns that the tables lack take their defaults."""
+    tap, shift, rating_mw = (
+        lines.reindex(columns=["tap_ratio", "shift_degrees", "rating_mw"], fill_value=0).to_numpy(float).T
+    )
+    return Network(
         buses=list(buses.bus),
-        is_reference=buses.reference.to_numpy(bool),
+        is_reference=np.broadcast_to(np.asarray(buses.get("reference", False), bool), len(buses)),
         lines=list(lines.line),
         from_bus=positions(lines.from_bus, buses.bus),
         to_bus=positions(lines.to_bus, buses.bus),
-        mw_per_radian=base_mva / (lines.reactance_pu.to_numpy() * tap),
-        shift_radians=np.radians(lines.shift_degrees.to_numpy()),
+        mw_per_radian=base_mva / (lines.reactance_pu.to_numpy() * np.where(tap == 0, 1, tap)),
+        shift_radians=np.radians(shift),
         loss_per_mw2=lines.resistance_pu.to_numpy() / base_mva,
-        rating_mw=np.where(lines.rating_mw == 0, np.inf, lines.rating_mw),
+        rating_mw=np.where(rating_mw == 0, np.inf, rating_mw),
     )
+
+
+def line_faults(lines: pd.DataFrame, file: str) -> Iterator[Fault]:
+    line = "line {line} (bus {from_bus} to {to_bus})"
+    yield from row_faults(
+        file,
+        lines[lines.reactance_pu.abs() < _LEAST_REACTANCE_PU],
+        "reactance_pu",
+        f"{line} has zero reactance",
+    )
+    yield from row_faults(
+        file, lines[lines.from_bus == lines.to_bus], "to_bus", f"{line} joins a bus to itself"
+    )
+
+
+def _built(name: str, frames: Frames, files: dict[str, str], base_mva: float) -> Case:
+    faults: list[Fault] = []
+    refuse(_row_faults(frames, files))
+    buses, lines, dc, interfaces = (frames[table] for table in ("buses", "lines", "dc_lines", "interfaces"))
+    network = network_of(buses, lines, base_mva)
     generators, members = frames["generators"], frames["interface_lines"]
     offers = offers_at_cost(
         generators, positions(generators.bus, buses.bus), frames["cost_points"], files, faults
@@ -156,37 +159,23 @@ def build_case(
     weights = sparse.csr_array((members.weight.to_numpy(), at), (len(interfaces), len(lines)))
     limits_mw = interfaces.forward_mw.to_numpy(), interfaces.backward_mw.fillna(np.inf).to_numpy()
     flowgates = Interfaces(list(interfaces.interface), weights, *limits_mw)
-    return Case(name, "", frames, files, {}, network, offers, dc_lines, flowgates, reserves)
-
-
-def _settings(path: Path) -> CaseSettings:
-    if not os.path.isfile(path):
-        return CaseSettings()
-    values = load_yaml(read_source(path, limits.YAML_BYTES))
-    check_format_version(values.get("format_version"), str(path))
-    return validate(CaseSettings, values, lambda _: str(path))
+    return Case(name, "", frames, files, {}, base_mva, network, offers, dc_lines, flowgates, reserves)
 
 
 def _row_faults(frames: Frames, files: dict[str, str]) -> Iterator[Fault]:
     def where(table: str, wrong: pd.Series, column: str | None, cause: str) -> Iterator[Fault]:
         key = TABLES[table].keys[0].name
-        for row in frames[table][wrong].itertuples():
-            ends = f" (bus {row.from_bus} to {row.to_bus})" if "from_bus" in frames[table] else ""
-            yield Fault(files[table], f"{key} {getattr(row, key)}{ends} {cause}", row.row, column)
+        ends = " (bus {from_bus} to {to_bus})" * ("from_bus" in frames[table])
+        return row_faults(files[table], frames[table][wrong], column, f"{key} {{{key}}}{ends} {cause}")
 
     lines, dc, factors = frames["lines"], frames["dc_lines"], frames["load_factors"]
     if frames["buses"].empty:
         yield Fault(files["buses"], "has no bus in service")
-    yield from where(
-        "lines", lines.reactance_pu.abs() < _LEAST_REACTANCE_PU, "reactance_pu", "has zero reactance"
-    )
+    yield from line_faults(lines, files["lines"])
     yield from where(
         "lines", lines.tap_ratio.between(0, 0.01, "neither"), "tap_ratio", "has a ratio under 0.01"
     )
-    for table in ("lines", "dc_lines"):
-        yield from where(
-            table, frames[table].from_bus == frames[table].to_bus, "to_bus", "joins a bus to itself"
-        )
+    yield from where("dc_lines", dc.from_bus == dc.to_bus, "to_bus", "joins a bus to itself")
     for table in ("generators", "dc_lines"):
         yield from where(
             table, frames[table].min_mw > frames[table].max_mw, "min_mw", "has a minimum above its maximum"

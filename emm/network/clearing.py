@@ -7,7 +7,7 @@ from scipy import sparse
 
 from emm.errors import InfeasibleError, InputError, SolveError
 from emm.network.diagnosis import infeasibility_faults
-from emm.network.grid import DcLines, Interfaces, Network, Reserves
+from emm.network.grid import DcLines, Interfaces, Network, Reserves, placed
 from emm.network.limits import Watched
 from emm.network.program import Columns, Hour
 from emm.network.sensitivity import Sensitivity
@@ -163,7 +163,7 @@ class Clearing:
             interfaces = len(self.interfaces.names)
             limit_duals[:interfaces] += solution.duals[first_limit - interfaces : first_limit]
             reserve_mw = x[at["held"]]
-            zone_mw = np.bincount(reserves.step_zone, x[at["demanded"]], len(reserves.zones))
+            zone_mw = placed(reserves.step_zone, len(reserves.zones)) @ x[at["demanded"]]
             zone_price = solution.duals[islands : islands + len(reserves.zones)] @ reserves.contains
             cost += reserves.offer_usd_per_mwh @ reserve_mw
         can_move = (

@@ -1,6 +1,7 @@
 """A network and the offers on it, as arrays. Buses and lines are given by position."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -108,6 +109,15 @@ class Reserves:
     to_zone: np.ndarray
     transfer_mw: np.ndarray
     interface: np.ndarray  # -1 where a transfer shares no limit with energy
+
+
+def joined(parts: Sequence[Offers]) -> Offers:
+    """The units of each part, one part after the other."""
+    first = np.cumsum([0, *(len(part.bus) for part in parts)])
+    parts = [replace(part, unit=part.unit + start) for part, start in zip(parts, first, strict=False)]
+    return Offers(
+        *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Offers))
+    )
 
 
 def placed(at: np.ndarray, count: int) -> sparse.csc_array:

@@ -10,20 +10,15 @@ from emm.network.case import Case
 from emm.network.clearing import Cleared
 from emm.network.limits import NONE
 from emm.network.program import Hour
+from emm.results.study import stacked_tables
 
 _BINDING_USD_PER_MWH = 1e-6
 
 
 def hourly_tables(case: Case, solved: Iterable[tuple[Hour, Cleared]]) -> dict[str, pd.DataFrame]:
-    parts: dict[str, list[dict[str, Any]]] = {}
-    for number, (hour, cleared) in zip(case.hours, solved, strict=True):
-        for name, columns in _columns(case, hour, cleared).items():
-            count = len(next(iter(columns.values())))
-            parts.setdefault(name, []).append({"hour": np.full(count, number), **columns})
-    return {
-        name: pd.DataFrame({column: np.concatenate([part[column] for part in hours]) for column in hours[0]})
-        for name, hours in parts.items()
-    }
+    return stacked_tables(
+        ({"hour": number}, _columns(case, *each)) for number, each in zip(case.hours, solved, strict=True)
+    )
 
 
 def _columns(case: Case, hour: Hour, cleared: Cleared) -> dict[str, dict[str, Any]]:

@@ -9,7 +9,7 @@ from emm.inputs.table_set import Frames
 from emm.network.grid import Offers, Reserves
 
 
-def positions(names: pd.Series, among: pd.Series) -> np.ndarray:
+def positions(names: pd.Series, among: pd.Series | np.ndarray | list[str]) -> np.ndarray:
     """-1 for a blank name."""
     return pd.Index(among).get_indexer(names)
 

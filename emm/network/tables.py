@@ -2,97 +2,89 @@
 
 from dataclasses import replace
 
-from emm.inputs.declaration import SHARE, Column, Table
+from emm.inputs.declaration import SHARE, Column, Table, name_column, optional_number
 
 EVERY_AREA = "all"
 WHOLE_SYSTEM = "system"
-_MOST_MW = 1e7
+MOST_MW = 1e7
 _MOST_USD = 1e9
 
 
-def _name(name: str, meaning: str, refers_to: str | None = None, optional: bool = False) -> Column:
-    return Column(name, meaning, "name", refers_to=refers_to, optional=optional)
-
-
-def _mw(name: str, meaning: str, low: float = 0, default: float | None = None) -> Column:
-    return Column(name, meaning, "number", "MW", low, _MOST_MW, default is not None, default)
-
-
-def _optional(
-    name: str, meaning: str, unit: str, low: float, high: float, default: float | None = 0
-) -> Column:
-    return Column(name, meaning, "number", unit, low, high, True, default)
+def mw_column(name: str, meaning: str, low: float = 0, default: float | None = None) -> Column:
+    return Column(name, meaning, "number", "MW", low, MOST_MW, default is not None, default)
 
 
 def _hour(name: str, meaning: str) -> Column:
     return Column(name, meaning, "integer", low=1, high=100_000)
 
 
-BUS = _name("bus", "Bus", "buses")
-GENERATOR = _name("generator", "Generator", "generators")
+BUS = name_column("bus", "Bus", "buses")
+GENERATOR = name_column("generator", "Generator", "generators")
 ENDS = (replace(BUS, name="from_bus", meaning="Flow from here is positive"), replace(BUS, name="to_bus"))
-ZONE = _name("zone", "Reserve zone", "reserve_zones")
+ZONE = name_column("zone", "Reserve zone", "reserve_zones")
 
 _NETWORK = (
     Table(
         "buses",
         "The buses.",
-        (_name("bus", "Name or number"),),
+        (name_column("bus", "Name or number"),),
         (
-            _mw("load_mw", "Load; a negative one is a fixed injection", -_MOST_MW, 0),
-            _mw("shunt_mw", "Shunt conductance, drawn as a load that no factor scales", -_MOST_MW, 0),
-            _name("area", "Area or utility", optional=True),
+            mw_column("load_mw", "Load; a negative one is a fixed injection", -MOST_MW, 0),
+            mw_column("shunt_mw", "Shunt conductance, drawn as a load that no factor scales", -MOST_MW, 0),
+            name_column("area", "Area or utility", optional=True),
             Column(
                 "reference", "Its price is its island's energy price", "flag", optional=True, default=False
             ),
-            _optional("x", "Position in the drawing, rightward", "", -1e9, 1e9, None),
-            _optional("y", "Position in the drawing, upward", "", -1e9, 1e9, None),
+            optional_number("x", "Position in the drawing, rightward", "", -1e9, 1e9, None),
+            optional_number("y", "Position in the drawing, upward", "", -1e9, 1e9, None),
         ),
     ),
     Table(
         "generators",
         "Generators, all of which run. An hour costs `no_load + usd_per_mwh × MW + quadratic × MW²`.",
-        (_name("generator", "Name"),),
+        (name_column("generator", "Name"),),
         (
             BUS,
-            _mw("max_mw", "Highest output", -_MOST_MW),
-            _mw("min_mw", "Lowest output", -_MOST_MW, 0),
-            _optional("usd_per_mwh", "Linear cost", "$/MWh", -1e6, 1e6, None),
-            _optional("quadratic_usd_per_mw2h", "Quadratic cost", "$/MW²h", 0, 1e4),
-            _optional("no_load_usd_per_hour", "Constant cost", "$/h", -_MOST_USD, _MOST_USD),
+            mw_column("max_mw", "Highest output", -MOST_MW),
+            mw_column("min_mw", "Lowest output", -MOST_MW, 0),
+            optional_number("usd_per_mwh", "Linear cost", "$/MWh", -1e6, 1e6, None),
+            optional_number("quadratic_usd_per_mw2h", "Quadratic cost", "$/MW²h", 0, 1e4),
+            optional_number("no_load_usd_per_hour", "Constant cost", "$/h", -_MOST_USD, _MOST_USD),
         ),
     ),
     Table(
         "cost_points",
         "Convex piecewise linear costs, in place of a generator's three cost columns.",
-        (GENERATOR, _mw("mw", "Output", -_MOST_MW)),
+        (GENERATOR, mw_column("mw", "Output", -MOST_MW)),
         (Column("usd_per_hour", "Cost at that output", "number", "$/h", -_MOST_USD, _MOST_USD),),
         optional=True,
     ),
     Table(
         "lines",
         "AC lines and transformers.",
-        (_name("line", "Name"),),
+        (name_column("line", "Name"),),
         (
             *ENDS,
             Column("reactance_pu", "Series reactance; not zero", "number", "per unit", -1e4, 1e4),
-            _optional("resistance_pu", "Series resistance, for losses", "per unit", -1e4, 1e4),
-            _mw("rating_mw", "Limit in both directions; 0 is no limit", 0, 0),
-            _optional("tap_ratio", "Transformer ratio; 0 means 1", "", 0, 100),
-            _optional("shift_degrees", "Phase shift", "degrees", -360, 360),
+            optional_number("resistance_pu", "Series resistance, for losses", "per unit", -1e4, 1e4),
+            mw_column("rating_mw", "Limit in both directions; 0 is no limit", 0, 0),
+            optional_number("tap_ratio", "Transformer ratio; 0 means 1", "", 0, 100),
+            optional_number("shift_degrees", "Phase shift", "degrees", -360, 360),
         ),
         optional=True,
     ),
     Table(
         "dc_lines",
         "Lines whose flow is chosen. What arrives is `flow × (1 − loss_share) − fixed_loss_mw`.",
-        (_name("dc_line", "Name"),),
+        (name_column("dc_line", "Name"),),
         (
             *ENDS,
-            _mw("min_mw", "Lowest flow; negative allows the other direction", -_MOST_MW),
-            _mw("max_mw", "Highest flow", -_MOST_MW),
-            _optional("loss_share", "Loss on the flow; needs a flow that is never negative", SHARE, 0, 0.5),
-            _mw("fixed_loss_mw", "Constant loss", 0, 0),
+            mw_column("min_mw", "Lowest flow; negative allows the other direction", -MOST_MW),
+            mw_column("max_mw", "Highest flow", -MOST_MW),
+            optional_number(
+                "loss_share", "Loss on the flow; needs a flow that is never negative", SHARE, 0, 0.5
+            ),
+            mw_column("fixed_loss_mw", "Constant loss", 0, 0),
         ),
         optional=True,
     ),
@@ -115,39 +107,43 @@ _STUDY = (
         (GENERATOR, _hour("first_hour", "First hour")),
         (
             _hour("last_hour", "Last hour"),
-            _optional("available_share", "Share of `max_mw` left", SHARE, 0, 1),
+            optional_number("available_share", "Share of `max_mw` left", SHARE, 0, 1),
         ),
         optional=True,
     ),
     Table(
         "line_outages",
         "Scheduled outages of AC lines.",
-        (_name("line", "Line", "lines"), _hour("first_hour", "First hour")),
+        (name_column("line", "Line", "lines"), _hour("first_hour", "First hour")),
         (_hour("last_hour", "Last hour"),),
         optional=True,
     ),
     Table(
         "interfaces",
         "Limits on sums of line flows.",
-        (_name("interface", "Name"),),
+        (name_column("interface", "Name"),),
         (
-            _mw("forward_mw", "Highest sum"),
-            _optional("backward_mw", "Highest reverse sum", "MW", 0, _MOST_MW, None),
+            mw_column("forward_mw", "Highest sum"),
+            optional_number("backward_mw", "Highest reverse sum", "MW", 0, MOST_MW, None),
         ),
         optional=True,
     ),
     Table(
         "interface_lines",
         "The lines of each interface.",
-        (_name("interface", "Interface", "interfaces"), _name("line", "Line", "lines")),
-        (_optional("weight", "Multiple of the line's flow; -1 reverses it", "", -10, 10, 1),),
+        (name_column("interface", "Interface", "interfaces"), name_column("line", "Line", "lines")),
+        (optional_number("weight", "Multiple of the line's flow; -1 reverses it", "", -10, 10, 1),),
         optional=True,
     ),
     Table(
         "reserve_zones",
         f"Reserve zones. Without this table there is one, `{WHOLE_SYSTEM}`.",
-        (_name("zone", "Name"),),
-        (_name("within", "The zone that contains it; their prices add", "reserve_zones", optional=True),),
+        (name_column("zone", "Name"),),
+        (
+            name_column(
+                "within", "The zone that contains it; their prices add", "reserve_zones", optional=True
+            ),
+        ),
         optional=True,
     ),
     Table(
@@ -162,7 +158,7 @@ _STUDY = (
         "Demand for operating reserve, in steps of falling price. `emm ordc` writes this table.",
         (
             replace(ZONE, optional=True, default=WHOLE_SYSTEM),
-            _mw("up_to_mw", "Reserve at the end of the step"),
+            mw_column("up_to_mw", "Reserve at the end of the step"),
         ),
         (Column("usd_per_mwh", "Value of reserve on the step", "number", "$/MWh", 0, 1e6),),
         optional=True,
@@ -171,7 +167,7 @@ _STUDY = (
         "reserve_offers",
         "Who can hold reserve. Without this table, every generator offers all its spare capacity at no cost.",
         (GENERATOR,),
-        (_mw("max_mw", "Most reserve"), _optional("usd_per_mwh", "Offer price", "$/MWh", 0, 1e6)),
+        (mw_column("max_mw", "Most reserve"), optional_number("usd_per_mwh", "Offer price", "$/MWh", 0, 1e6)),
         optional=True,
     ),
     Table(
@@ -179,8 +175,8 @@ _STUDY = (
         "Reserve that one zone can hold for another that neither contains it nor lies in it.",
         (replace(ZONE, name="from_zone"), replace(ZONE, name="to_zone")),
         (
-            _mw("limit_mw", "Most reserve transferred"),
-            _name(
+            mw_column("limit_mw", "Most reserve transferred"),
+            name_column(
                 "interface", "The transfer shares its forward limit with energy", "interfaces", optional=True
             ),
         ),

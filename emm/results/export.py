@@ -13,7 +13,7 @@ from emm.results.export_workbook import price_workbook
 from emm.results.files import csv_bytes, write_bytes
 from emm.results.folder import read_manifest
 from emm.results.run import Run
-from emm.results.sheets import save_workbook, write_plain_sheets
+from emm.results.sheets import plain_workbook, workbook_bytes
 
 
 def export_prices(
@@ -39,9 +39,9 @@ def export_prices(
     if path.suffix.lower() == ".csv":
         write_bytes(path, csv_bytes(iamc_tables(run, view)["data"] if iamc else _long_table(run, view)))
     elif iamc:
-        write_plain_sheets(path, iamc_tables(run, view))
+        write_bytes(path, plain_workbook(iamc_tables(run, view)))
     else:
-        save_workbook(path, price_workbook(run, view))
+        write_bytes(path, workbook_bytes(price_workbook(run, view)))
     return path
 
 

@@ -5,7 +5,6 @@ import itertools
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,8 +14,6 @@ from openpyxl.cell import Cell
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
-
-from emm.results.files import write_bytes
 
 BOLD = Font(name="Calibri", size=11, bold=True)
 LONGEST_SHEET_TITLE = 31
@@ -90,15 +87,15 @@ def add_plain_sheet(workbook: Workbook, name: str, table: pd.DataFrame) -> Works
     return sheet
 
 
-def save_workbook(path: Path, workbook: Workbook) -> None:
+def workbook_bytes(workbook: Workbook) -> bytes:
     content = io.BytesIO()
     workbook.save(content)
-    write_bytes(path, content.getvalue())
+    return content.getvalue()
 
 
-def write_plain_sheets(path: Path, tables: Mapping[str, pd.DataFrame]) -> None:
+def plain_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
     """A workbook with one plain sheet for each table."""
     workbook = new_workbook()
     for name, table in tables.items():
         add_plain_sheet(workbook, name, table)
-    save_workbook(path, workbook)
+    return workbook_bytes(workbook)

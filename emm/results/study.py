@@ -3,11 +3,12 @@
 import hashlib
 import json
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from emm.errors import Fault, InputError
@@ -25,6 +26,25 @@ class Study:
     tables: dict[str, pd.DataFrame] = field(repr=False)
     warnings: list[str] = field(default_factory=list)
     folder: Path | None = None
+
+
+def stacked_tables(
+    parts: Iterable[tuple[Mapping[str, Any], Mapping[str, Mapping[str, Any]]]],
+) -> dict[str, pd.DataFrame]:
+    """Long tables from parts: the keys, such as the hour, and then columns by table."""
+    found: dict[str, list[dict[str, Any]]] = {}
+    for keys, tables in parts:
+        for name, columns in tables.items():
+            count = len(next(iter(columns.values())))
+            filled = {
+                key: np.full(count, value, object if isinstance(value, str) else None)
+                for key, value in keys.items()
+            }
+            found.setdefault(name, []).append({**filled, **columns})
+    return {
+        name: pd.DataFrame({column: np.concatenate([part[column] for part in each]) for column in each[0]})
+        for name, each in found.items()
+    }
 
 
 @dataclass(frozen=True)

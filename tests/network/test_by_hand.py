@@ -166,3 +166,8 @@ def test_names_stay_text_in_the_report(tmp_path):
     tables = {name: text.replace("B", "<script>B") for name, text in TWO_BUSES.items()}
     page = (emm.opf(write_network(tmp_path, **tables), n_1=True).folder / "report.html").read_text("utf-8")
     assert "&lt;script&gt;B" in page and "<script>B" not in page
+
+
+def test_a_reserve_curve_with_many_tied_units_does_not_make_the_solver_cycle():
+    curve = emm.ordc(load_mw=500, out="curve").folder
+    assert emm.opf("two_areas", tables=curve, save=False).tables["reserves"].reserve_mw.min() > 20

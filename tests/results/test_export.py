@@ -11,7 +11,7 @@ import xarray as xr
 
 import emm
 from emm.results.export import export_prices
-from emm.results.sheets import write_plain_sheets
+from emm.results.sheets import plain_workbook
 from tests.cases import command, write_case
 
 SALES = """region,division,sector,sales_twh,price_usd_per_mwh
@@ -185,7 +185,9 @@ def test_names_stay_text(run, iamc):
 
 def test_plain_sheets():
     table = pd.DataFrame({"=name": ["#N/A", "bell\a", None], "mw": [1.5, np.nan, np.inf], "on": True})
-    write_plain_sheets(Path("t.xlsx"), dict.fromkeys(["'[a]'", "", "History", "y" * 40, "Y" * 41], table))
+    Path("t.xlsx").write_bytes(
+        plain_workbook(dict.fromkeys(["'[a]'", "", "History", "y" * 40, "Y" * 41], table))
+    )
     workbook = openpyxl.load_workbook("t.xlsx")
     assert workbook.sheetnames == ["_a_", "Sheet", "History (2)", "y" * 31, "Y" * 27 + " (2)"]
     sheet = workbook.worksheets[0]

@@ -36,6 +36,11 @@ def selected(values: xr.DataArray, *drawn: str) -> Selected:
     return Selected({dim: labels(values, dim) for dim in others}, values.transpose(*others, *drawn).values)
 
 
+def in_palette(values: xr.DataArray, dim: str) -> dict[str, str]:
+    """The colours that `lines` gives these labels."""
+    return {name: PALETTE[index % len(PALETTE)] for index, name in enumerate(labels(values, dim))}
+
+
 def labels(values: xr.DataArray | xr.Dataset, dim: str) -> list[str]:
     return [option_text(label) for label in values[dim].values.tolist()]
 

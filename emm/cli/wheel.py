@@ -1,0 +1,20 @@
+from typing import Annotated
+
+import typer
+
+import emm
+from emm.cli import common
+
+
+def wheel(
+    study: Annotated[
+        str, typer.Argument(metavar="[STUDY]", help="A folder or YAML file, wrates_1988 or congested_wheel.")
+    ] = "wrates_1988",
+    overrides: common.Overrides = None,
+    out: common.Out = None,
+    force: common.Force = False,
+) -> None:
+    """Find the rates for carrying power across other utilities' lines."""
+    results = emm.wheel(study, common.overrides(overrides), out=out, force=force)
+    columns = ["wheeler", "ideal_usd_per_mwh", "reconciled_usd_per_mwh"]
+    common.finish_study(results, results.tables["yearly"][columns])

@@ -1,0 +1,1 @@
+"""Wheeling rates, after the 1988 Wheeling Rate Evaluation Simulator."""
