@@ -8,6 +8,7 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from emm.agents import tables as agents
 from emm.inputs.declaration import Column, Table
 from emm.inputs.settings import DataSetSettings, Settings
 from emm.inputs.study_file import StudySettings
@@ -34,6 +35,9 @@ def pages() -> dict[str, str]:
             "wheeling.yaml",
             wheeling.WheelingSettings,
             wheeling.TABLES,
+        ),
+        "market_inputs.md": _study_page(
+            "Inputs of a market study", "market", "market.yaml", agents.MarketSettings, agents.TABLES
         ),
     }
 

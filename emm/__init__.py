@@ -7,6 +7,7 @@ from emm._version import __version__
 from emm.errors import EmmError, InputError
 
 if TYPE_CHECKING:
+    from emm.agents.strategies import Bid
     from emm.inputs.project import init
     from emm.inputs.scenario import Scenario, load_scenario
     from emm.reliability.adequacy import adequacy
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from emm.results.run import Run, open_run
     from emm.results.study import Study
     from emm.running import run
+    from emm.studies.market import market
     from emm.studies.netcone import netcone
     from emm.studies.opf import opf
     from emm.studies.ordc import ordc
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
     from emm.sweeping.sweep import sweep
 
 __all__ = [
+    "Bid",
     "EmmError",
     "InputError",
     "Run",
@@ -30,6 +33,7 @@ __all__ = [
     "adequacy",
     "init",
     "load_scenario",
+    "market",
     "netcone",
     "open_run",
     "opf",
@@ -42,9 +46,11 @@ __all__ = [
 
 # Imported on first use, so that `emm --help` does not wait for pandas and Pyomo.
 _HOMES = {
+    "Bid": "agents.strategies.Bid",
     "Run": "results.run.Run",
     "Scenario": "inputs.scenario.Scenario",
     "Study": "results.study.Study",
+    "market": "studies.market.market",
     "netcone": "studies.netcone.netcone",
     "opf": "studies.opf.opf",
     "ordc": "studies.ordc.ordc",

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from emm._version import __version__
-from emm.cli import adequacy, export, inputs, netcone, opf, ordc, report, run, sweep, wheel
+from emm.cli import adequacy, export, inputs, market, netcone, opf, ordc, report, run, sweep, wheel
 from emm.errors import EmmError
 
 app = typer.Typer(
@@ -25,6 +25,7 @@ for command in (
     ordc.ordc,
     netcone.netcone,
     wheel.wheel,
+    market.market,
     opf.opf,
 ):
     app.command()(command)

@@ -1,7 +1,7 @@
 """Read and check a network case: a MATPOWER file or tables, with any hours, outages and reserves."""
 
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -42,7 +42,7 @@ class Case:
     def hours(self) -> list[int]:
         return sorted(set(self.frames["load_factors"].hour.tolist())) or [1]
 
-    def each_hour(self) -> Iterator[Hour]:
+    def each_hour(self, hours: Iterable[int] | None = None) -> Iterator[Hour]:
         buses, frames = self.frames["buses"], self.frames
         area_of, areas = pd.factorize(buses.area.map(fold))
         given = frames["load_factors"]
@@ -58,7 +58,7 @@ class Case:
         )
         unit_span, line_span = (table[["first_hour", "last_hour"]].to_numpy().T for table in (units, lines))
         left = units.available_share.to_numpy()
-        for hour in self.hours:
+        for hour in hours or self.hours:
             factor = np.array(
                 [factors.get((hour, area), factors.get((hour, EVERY_AREA), 1)) for area in areas]
             )

@@ -43,6 +43,9 @@ class Offers:
     rise_usd_per_mwh2: np.ndarray  # of the marginal cost along the block
 
     def by_unit(self, by_block: np.ndarray) -> np.ndarray:
+        """Here and below, any axes before the last are kept."""
+        if by_block.ndim > 1:
+            return by_block @ placed(self.unit, len(self.bus)).T
         return np.bincount(self.unit, by_block, len(self.bus))
 
     @cached_property
@@ -53,7 +56,7 @@ class Offers:
         """The MW taken from each block when the units give this output."""
         before_mw = np.cumsum(self.block_mw) - self.block_mw
         before_mw -= before_mw[np.searchsorted(self.unit, self.unit)]
-        return np.clip((output_mw - self.min_mw)[self.unit] - before_mw, 0, self.block_mw)
+        return np.clip((output_mw - self.min_mw)[..., self.unit] - before_mw, 0, self.block_mw)
 
     def cost(self, output_mw: np.ndarray) -> np.ndarray:
         """$/h by unit."""

@@ -78,6 +78,7 @@ def read_matpower(source: Source) -> tuple[Frames, float]:
             "generators", gen_at, running, bus=names(gen[0]), max_mw=gen[8], min_mw=gen[9],
             quadratic_usd_per_mw2h=polynomials[0], usd_per_mwh=polynomials[1],
             no_load_usd_per_hour=polynomials[2],
+            start_usd=np.nan_to_num([row[1] for row in matrices["gencost"].rows[: len(gen_at)]]).clip(0, 1e8),
         ),
         "cost_points": points,
         "lines": table(

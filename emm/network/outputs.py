@@ -8,7 +8,6 @@ import pandas as pd
 
 from emm.network.case import Case
 from emm.network.clearing import Cleared
-from emm.network.limits import NONE
 from emm.network.program import Hour
 from emm.results.study import stacked_tables
 
@@ -23,13 +22,8 @@ def hourly_tables(case: Case, solved: Iterable[tuple[Hour, Cleared]]) -> dict[st
 
 def _columns(case: Case, hour: Hour, cleared: Cleared) -> dict[str, dict[str, Any]]:
     network, reserves = case.network, case.reserves
-    buses, lines = np.array(network.buses, object), np.array([*network.lines, ""], object)
+    buses, lines = np.array(network.buses, object), np.array(network.lines, object)
     watched = cleared.watched
-    binding = np.flatnonzero(cleared.limit_price > _BINDING_USD_PER_MWH)
-    line, outage, interface = (
-        np.array([getattr(watched.limits[at], part) for at in binding], int)
-        for part in ("line", "outage", "interface")
-    )
     reserve_mw = np.zeros(len(hour.offers.bus))
     if reserves:
         reserve_mw[reserves.unit] = cleared.reserve_mw
@@ -57,20 +51,14 @@ def _columns(case: Case, hour: Hour, cleared: Cleared) -> dict[str, dict[str, An
             "cost_usd_per_hour": hour.offers.cost(cleared.output_mw),
         },
         "lines": {
-            "line": lines[:NONE],
+            "line": lines,
             "from_bus": buses[network.from_bus],
             "to_bus": buses[network.to_bus],
             "flow_mw": cleared.flow_mw,
             "limit_mw": np.where(np.isinf(watched.rating_mw), np.nan, watched.rating_mw),
             "loss_mw": cleared.loss_mw,
         },
-        "binding": {
-            "line": lines[line],
-            "outage": lines[outage],
-            "interface": np.array([*case.interfaces.names, ""], object)[interface],
-            "flow_mw": cleared.limit_flow_mw[binding],
-            "shadow_usd_per_mwh": cleared.limit_price[binding],
-        },
+        "binding": binding_columns(case, cleared),
     }
     if len(cleared.dc_flow_mw):
         tables["dc_lines"] = {
@@ -85,3 +73,19 @@ def _columns(case: Case, hour: Hour, cleared: Cleared) -> dict[str, dict[str, An
             "price_usd_per_mwh": cleared.zone_price,
         }
     return tables
+
+
+def binding_columns(case: Case, cleared: Cleared) -> dict[str, Any]:
+    watched, lines = cleared.watched, np.array([*case.network.lines, ""], object)  # the last stands for none
+    binding = np.flatnonzero(cleared.limit_price > _BINDING_USD_PER_MWH)
+    line, outage, interface = (
+        np.array([getattr(watched.limits[at], part) for at in binding], int)
+        for part in ("line", "outage", "interface")
+    )
+    return {
+        "line": lines[line],
+        "outage": lines[outage],
+        "interface": np.array([*case.interfaces.names, ""], object)[interface],
+        "flow_mw": cleared.limit_flow_mw[binding],
+        "shadow_usd_per_mwh": cleared.limit_price[binding],
+    }

@@ -48,13 +48,18 @@ def nodal_page(case: Case, study: Study) -> Page:
     facts += f", secure against {summary['outages_screened']:,} line outages" * summary["options"]["n_1"]
     subtitle = f"{case.description} Nodal prices for {facts}{', with losses' * summary['options']['losses']}."
     return Page(
-        case.name, subtitle.strip(), headlines, study.warnings, sections, {"hour": str(_by_spread(buses)[0])}
+        case.name,
+        subtitle.strip(),
+        headlines,
+        study.warnings,
+        sections,
+        {"hour": str(hours_by_spread(buses)[0])},
     )
 
 
 def price_section(case: Case, buses: pd.DataFrame, binding: pd.DataFrame) -> Section:
     """The drawing, and each price's parts if `buses` has them, in the hours when prices differ most."""
-    every_hour = _by_spread(buses)
+    every_hour = hours_by_spread(buses)
     hours = sorted(every_hour[:_MOST_DRAWN_HOURS])
     buses = buses[buses.hour.isin(hours)]
     members = case.frames["interface_lines"][["interface", "line"]]
@@ -110,6 +115,6 @@ def binding_table(case: Case, binding: pd.DataFrame) -> Table:
     return frame_table("Binding limits", worth.reset_index(), columns)
 
 
-def _by_spread(buses: pd.DataFrame) -> list[int]:
+def hours_by_spread(buses: pd.DataFrame) -> list[int]:
     prices = buses.groupby("hour").lmp_usd_per_mwh
     return (prices.min() - prices.max()).sort_values(kind="stable").index.tolist()

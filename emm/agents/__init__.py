@@ -1,0 +1,1 @@
+"""An agent-based market, after Argonne's Electricity Market Complex Adaptive System (EMCAS)."""
