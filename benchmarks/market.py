@@ -53,6 +53,6 @@ if __name__ == "__main__":
             found = measure("market", scratch, f"--set=days={days}")
             first = first or found
             print(
-                f"{days} days: {found.seconds:.1f} s (×{found.seconds / first.seconds:.1f})"
+                f"{days} days: {found.seconds:.1f} s (×{found.seconds / first.seconds:.1f})",
                 flush=True,
             )
