@@ -116,7 +116,8 @@ class Solver:
             raise error(f"{name} was not solved: {highs.modelStatusToString(status).lower()}")
         self._basis, self._shape = highs.getBasis(), matrix.shape if program.curvature is None else (-1, -1)
         solution = highs.getSolution()
-        return Solution(np.array(solution.col_value), np.array(solution.row_dual), highs.getObjectiveValue())
+        x = np.fromiter(solution.col_value, float, column_count)
+        return Solution(x, np.array(solution.row_dual), highs.getObjectiveValue())
 
 
 def _run_quadratic(highs: Any, size: int) -> None:

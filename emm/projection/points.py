@@ -53,4 +53,4 @@ class Slices:
         return by_point @ self.weights
 
     def gwh(self, gw_by_point: np.ndarray) -> np.ndarray:
-        return gw_by_point @ self.point_hours
+        return np.tensordot(gw_by_point, self.point_hours, axes=1)  # one product, where `@` makes many

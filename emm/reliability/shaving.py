@@ -8,9 +8,16 @@ def shave_peaks(load: np.ndarray, power: np.ndarray, energy: np.ndarray) -> np.n
 
     The level is never under the day's mean, because the store must also recharge.
     """
-    if not power.any():
-        return load
-    power, energy = power[..., None], energy[..., None]
+    shaved, has_store = load.astype(float), np.broadcast_to(power > 0, load.shape[:-1])
+    if has_store.any():
+        power, energy = (
+            np.broadcast_to(each, has_store.shape)[has_store][:, None] for each in (power, energy)
+        )
+        shaved[has_store] = _shaved(load[has_store], power, energy)
+    return shaved
+
+
+def _shaved(load: np.ndarray, power: np.ndarray, energy: np.ndarray) -> np.ndarray:
     # Energy used is piecewise linear in the level: an hour joins at its load and leaves at load − power.
     corners = np.concatenate([load, load - power], axis=-1)
     order = np.argsort(-corners, axis=-1)
