@@ -47,6 +47,7 @@ class Bids:
                         f"{column.name}: found {given[wrong].flat[0]:g}, expected {expectation(column)}",
                     )
                 )
+        terms["top_usd_per_mwh"].clip(max=self.cap, out=terms["top_usd_per_mwh"])
         return replace(self, terms=terms)
 
     @cached_property
@@ -74,7 +75,7 @@ class Bids:
 
     @cached_property
     def top_price(self) -> np.ndarray:
-        price = np.minimum(self.terms["top_usd_per_mwh"], self.cap)
+        price = self.terms["top_usd_per_mwh"].copy()
         np.maximum.at(price.T, self.costs.unit, self._end_price.T)
         return price
 

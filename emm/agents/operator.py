@@ -14,6 +14,7 @@ from emm.network.program import Hour
 
 _VOLL = 10_000
 _RUNS_MW = 1e-3
+_REFUSED_USD = 1e7  # outweighs any profit, but not an hour in which the unit is needed
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,18 +77,44 @@ class Operator:
         )
 
     def plan(self, status: Status, conditions: Conditions, bids: Bids) -> tuple[np.ndarray, np.ndarray]:
-        """The companies' own commitment; and the same with the units that load and spinning reserve need."""
+        """The companies' own commitment; and the operator's, which also fits load and spinning reserve."""
         if not self.settings.commitment:
             return (always := np.ones((48, len(status.is_on)), bool)), always
         can_run, surplus = conditions.is_working & (bids.terms["withheld_share"] < 1), bids.surplus()
         needed = can_run & (bids.costs.min_mw < 0)
         own = self.fleet.schedule(status, surplus, can_run, needed)
         is_free = status.is_on | (np.arange(24)[:, None] >= self.fleet.locked_hours(status))
-        with_reserve = 1 + self.settings.reserves.regulation + self.settings.reserves.spinning
-        for h in range(24):
-            offers = self.trial_offers(bids, h, own[h] & conditions.is_working[h], (can_run & is_free)[h])
-            needed[h] |= self.clear(conditions, h, offers, with_reserve).output_mw[: own.shape[1]] > _RUNS_MW
-        return own, self.fleet.schedule(status, surplus, can_run, needed | own[:24])
+        chosen = own[:24] & conditions.is_working
+        wanted, refused = np.swapaxes(
+            [self._wanted(conditions, bids, h, chosen[h], (can_run & is_free)[h]) for h in range(24)], 0, 1
+        )
+        return own, self.fleet.schedule(status, surplus - _REFUSED_USD * refused, can_run, needed | wanted)
+
+    def _wanted(
+        self, conditions: Conditions, bids: Bids, h: int, is_on: np.ndarray, may_start: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The units to run, and those to refuse: the dearest, while minimums would be spilled."""
+        settings, least_mw = self.settings, bids.least_mw[h].clip(0)
+        with_reserve = 1 + settings.reserves.regulation + settings.reserves.spinning
+        low_load_mw = conditions.load_mw[h].sum() * (1 - 2 * settings.load_error)
+
+        def trial(out: np.ndarray) -> Cleared:
+            offers = self.trial_offers(bids, h, is_on & ~out, may_start & ~out)
+            return self.clear(conditions, h, offers, with_reserve)
+
+        refused, tried = np.zeros_like(is_on), least_mw == 0
+        cleared = trial(refused)
+        while True:
+            output_mw = cleared.output_mw[: len(is_on)]
+            wanted = (is_on & ~refused) | (output_mw > _RUNS_MW)
+            spills = (least_mw @ wanted > low_load_mw) | (is_on & (output_mw < least_mw - _RUNS_MW))
+            if not (suspects := wanted & spills & ~tried).any():
+                return wanted, refused
+            dearest = np.arange(len(is_on)) == np.where(suspects, bids.mean_price[h], -np.inf).argmax()
+            without = trial(refused | dearest)
+            tried |= dearest
+            if without.shed_mw.sum() <= cleared.shed_mw.sum() + _RUNS_MW:
+                refused, cleared = refused | dearest, without
 
     def dispatch(self, status: Status, conditions: Conditions, bids: Bids, plan: np.ndarray) -> Dispatch:
         """Hour after hour. Units that have time to start do so off the plan, where that is cheaper."""
@@ -102,6 +129,7 @@ class Operator:
             low_mw, high_mw = fleet.reach_mw(status, plan[h:]) if commits else (-np.inf, np.inf)
             low_mw = np.minimum(np.maximum(low_mw, bids.least_mw[h]), conditions.capacity_mw[h])
             high_mw = np.maximum(np.minimum(high_mw, bids.offered_mw[h]), low_mw)
+            can_start &= low_mw <= conditions.load_mw[h].sum() - low_mw @ is_on
             for waiting in (can_start, np.zeros(count, bool)):
                 from_zero, takes_part = np.where(waiting, self._start_price(bids, h), np.nan), is_on | waiting
                 offers = bids.offers(

@@ -67,7 +67,7 @@ def on_interrupt(advice: str) -> Iterator[None]:
 
 def print_table(rows: Sequence[Sequence[object]]) -> None:
     """The first column to the left, and the rest to the right."""
-    texts = [[f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
+    texts = [[f"{cell:z,.2f}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows]
     widths = [max(map(len, column)) for column in zip(*texts, strict=True)]
     for first, *rest in texts:
         print(first.ljust(widths[0]), *map(str.rjust, rest, widths[1:]), sep="  ")

@@ -14,6 +14,7 @@ _FLAGS = dict.fromkeys(("yes", "y", "true", "on", "1", "1.0"), True) | dict.from
     ("no", "n", "false", "off", "0", "0.0"), False
 )
 _TOTAL = re.compile(r"(.+_)?(sub-?)?totals?:?|sum:?")
+_NUMBERED = re.compile(r"^(\d+)[.,]0$")  # pandas writes bus 7 as 7.0 in a column that has blanks
 LARGEST_INTEGER = 2**53  # beyond it, a float skips whole numbers
 
 
@@ -102,7 +103,7 @@ def read_cell(text: str, column: Column, decimal_mark: str) -> float | str | boo
     if tidied in _SPREADSHEET_ERRORS:
         raise CellError(f"holds the spreadsheet error {tidied}")
     if column.kind == "name":
-        return _choice(tidied, column.choices) if column.choices else tidied
+        return _choice(tidied, column.choices) if column.choices else _NUMBERED.sub(r"\1", tidied)
     if column.kind == "flag":
         if tidied.casefold() not in _FLAGS:
             raise CellError(f"found {quoted(text)}, expected yes or no (or true or false, 1 or 0)")

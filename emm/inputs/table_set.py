@@ -1,5 +1,6 @@
 """A folder of declared tables: find their files, read them, and match the names between them."""
 
+import difflib
 import os
 from collections.abc import Iterator, Mapping
 from pathlib import Path
@@ -97,7 +98,8 @@ def _stray_files(
     absent = [name for name in tables if name not in present and name not in replaced]
     named = {os.path.abspath(file) for file in replaced.values()}
     for path in files:
-        hint = suggestion(path.stem, absent)
+        near = difflib.get_close_matches(path.stem.lower(), absent, n=1, cutoff=0.75)
         is_stray = path.stem.lower() not in tables and os.path.abspath(path) not in named
-        if is_stray and not path.name.startswith(("~", ".")) and hint.startswith("did you mean"):
+        if is_stray and not path.name.startswith(("~", ".")) and near:
+            hint = f"did you mean {near[0]!r}?"
             yield Fault(str(path), f"is no table's name; {hint} If it is no input, move it out of the folder")

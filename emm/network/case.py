@@ -89,7 +89,10 @@ def read_case(
     faults: list[Fault] = []
     matpower = file.matpower(settings)
     declared = dict(beside) if matpower else {**NETWORK_TABLES, **beside}
-    sources = find_sources(file.folder, declared, faults) if file.folder else {}
+    replaced = {name: replace(table, optional=True) for name, table in NETWORK_TABLES.items()}
+    sources = find_sources(file.folder, replaced | declared, faults) if file.folder else {}
+    cause = "has no effect: the MATPOWER file gives this table"
+    faults += [Fault(source.path, cause) for name, source in sources.items() if name not in declared]
     if tables is not None:
         more = find_sources(Path(tables), beside, faults)
         sources |= more

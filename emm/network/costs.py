@@ -22,7 +22,8 @@ def offers_at_cost(
     for g, unit in enumerate(generators.itertuples()):
         if (unit.generator in curves) != np.isnan(unit.usd_per_mwh):
             cause = (
-                f"generator {unit.generator} needs either this or rows in {files['cost_points']}, not both"
+                f"generator {unit.generator} needs either this or rows in {files['cost_points']}, and has "
+                + ("both" if unit.generator in curves else "neither")
             )
             faults.append(Fault(files["generators"], cause, unit.row, "usd_per_mwh"))
         elif unit.generator not in curves:

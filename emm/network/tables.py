@@ -54,7 +54,7 @@ _NETWORK = (
     ),
     Table(
         "cost_points",
-        "Convex piecewise linear costs, in place of a generator's three cost columns.",
+        "Convex piecewise linear costs, in place of three cost columns. The end segments are extended.",
         (GENERATOR, mw_column("mw", "Output", -MOST_MW)),
         (Column("usd_per_hour", "Cost at that output", "number", "$/h", -_MOST_USD, _MOST_USD),),
         optional=True,

@@ -75,13 +75,15 @@ def fit_columns(sheet: Worksheet, rows: Iterable[Sequence[Any]]) -> None:
         sheet.column_dimensions[get_column_letter(column)].width = min(width + 3, _WIDEST_COLUMN)
 
 
-def add_plain_sheet(workbook: Workbook, name: str, table: pd.DataFrame) -> Worksheet:
+def add_plain_sheet(workbook: Workbook, name: str, table: pd.DataFrame, rounded: bool = False) -> Worksheet:
     """A frozen header row and the values, without the index."""
     sheet = add_sheet(workbook, name)
     header, rows = list(table.columns), list(table.itertuples(index=False, name=None))
     write_row(sheet, 1, header, BOLD)
     for row, values in enumerate(rows, 2):
-        write_row(sheet, row, values)
+        for cell in write_row(sheet, row, values):
+            if rounded and isinstance(cell.value, float):
+                cell.number_format = "#,##0" if abs(cell.value) >= 10_000 else "#,##0.00#"
     fit_columns(sheet, [header, *rows])
     sheet.freeze_panes = "A2"
     return sheet
@@ -93,9 +95,9 @@ def workbook_bytes(workbook: Workbook) -> bytes:
     return content.getvalue()
 
 
-def plain_workbook(tables: Mapping[str, pd.DataFrame]) -> bytes:
-    """A workbook with one plain sheet for each table."""
+def plain_workbook(tables: Mapping[str, pd.DataFrame], rounded: bool = False) -> bytes:
+    """A workbook with one plain sheet for each table. `rounded` changes only how numbers are shown."""
     workbook = new_workbook()
     for name, table in tables.items():
-        add_plain_sheet(workbook, name, table)
+        add_plain_sheet(workbook, name, table, rounded)
     return workbook_bytes(workbook)

@@ -66,7 +66,18 @@ def market(
             for kind in ("capacity", "generation")
         },
     }
-    results = Study(summary, tables, list(_warnings(loaded, tables, own)))
+    warnings = list(_shortfalls(loaded, tables))
+    if at_cost is not tables:
+        warnings += [f"With bids at cost: {warning}" for warning in _shortfalls(loaded, at_cost)]
+    if loaded.case.reserves:
+        warnings.append(
+            "The reserve tables of `emm opf` are not used; the market has its own reserve settings"
+        )
+    if own:
+        warnings.append(
+            f"`inputs/` alone does not repeat this study: it lacks your strategy for {', '.join(own)}"
+        )
+    results = Study(summary, tables, warnings)
     return destination.keep(results, lambda: market_page(loaded, results), loaded.case.inputs)
 
 
@@ -91,9 +102,7 @@ def _means(study: MarketStudy, tables: dict[str, pd.DataFrame]) -> tuple[float, 
     )
 
 
-def _warnings(
-    study: MarketStudy, tables: dict[str, pd.DataFrame], own: Mapping[str, Strategy]
-) -> Iterator[str]:
+def _shortfalls(study: MarketStudy, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
     reserves = tables["reserves"].assign(short_mw=lambda table: table.required_mw - table.held_mw)
     for table, column, what in (
         (tables["prices"], "shed_mw", "Load is shed"),
@@ -104,7 +113,3 @@ def _warnings(
         if (mw > 0.01).any():
             worst = f"most in hour {mw.idxmax()}, {mw.max():,.1f} MW"
             yield f"{what} in {(mw > 0.01).sum()} of {24 * study.days} hours: {worst}"
-    if study.case.reserves:
-        yield "The reserve tables of `emm opf` are not used; the market has its own reserve settings"
-    if own:
-        yield f"`inputs/` alone does not repeat this study: it lacks your strategy for {', '.join(own)}"

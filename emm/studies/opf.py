@@ -2,6 +2,7 @@
 
 import os
 
+import numpy as np
 from pydantic import Field
 from threadpoolctl import threadpool_limits
 
@@ -43,7 +44,9 @@ def opf(
     With `voll`, load can be shed at that price.
     """
     given = {"n_1": n_1, "rating_factor": rating_factor, "emergency_factor": emergency_factor}
-    options = validate(_Options, given | {"losses": losses, "voll": voll}, lambda _: "options")
+    options = validate(
+        _Options, given | {"losses": losses, "voll": voll}, lambda key: "--" + key.replace("_", "-")
+    )
     if options.emergency_factor is not None and not options.n_1:
         raise InputError(Fault("--emergency-factor", "has no effect without --n-1"))
     loaded, destination = load_case(case, tables), Destination("opf", out, force, save)
@@ -66,6 +69,13 @@ def opf(
         "options": options.model_dump(),
     }
     warnings = []
+    for name in ("generator_outages", "line_outages"):
+        table, solved = loaded.frames[name], loaded.hours
+        idle = np.searchsorted(solved, table.first_hour) == np.searchsorted(solved, table.last_hour, "right")
+        if idle.any():
+            warnings.append(
+                f"{loaded.files[name]}, row {table.row[idle].min()}: no hour of this outage is solved"
+            )
     if (shed := results["buses"].query("shed_mw > 1e-6")).size:
         worst = shed.loc[shed.shed_mw.idxmax()]
         warnings.append(

@@ -42,6 +42,8 @@ def wheel(
     warnings = [
         f"{mw:,.1f} MW is unserved in scenario {name}, {case} the wheel" for (name, case), mw in short.items()
     ]
+    if "wheeled_mw" in (settings or {}) and loaded.frames["scenarios"].wheeled_mw.notna().any():
+        warnings.append("Scenarios that have their own wheeled_mw keep it")
     if yearly.empty:
         warnings.append("Only the seller and the buyer own lines, so nobody wheels")
     if loaded.matpower and len(loaded.matpower.frames["dc_lines"]):
@@ -51,5 +53,5 @@ def wheel(
         results,
         lambda: wheeling_page(loaded, results),
         loaded.inputs,
-        lambda: {"rates.xlsx": plain_workbook({name: tables[name] for name in _SHEETS})},
+        lambda: {"rates.xlsx": plain_workbook({name: tables[name] for name in _SHEETS}, rounded=True)},
     )

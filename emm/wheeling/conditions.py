@@ -113,7 +113,7 @@ def _changed(
             at = positions(rows[key], base[key])
             for name, column in values.items():
                 given = rows[name].to_numpy(float)
-                is_filled = given > 0 if name == "out" else ~np.isnan(given)
+                is_filled = ~np.isnan(given)
                 column[at[is_filled]] = given[is_filled]
     return values
 

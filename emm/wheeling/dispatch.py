@@ -94,6 +94,6 @@ def _unmet(system: System, point: Point) -> Iterator[str]:
     for at in np.flatnonzero(np.abs(surplus_mw) > _UNMET_MW):
         name, mw = conditions.entities[at], surplus_mw[at]
         if mw < 0:
-            yield f"{name} lacks {-mw:,.6g} MW for its exports and losses, even if it serves no demand"
+            yield f"{name} lacks {-mw:,.6g} MW for its exports and losses; give it more supply"
         else:
             yield f"{name} has {mw:,.6g} MW more from imports and minimum outputs than it can use"

@@ -74,6 +74,7 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
         )
     faults += match_names(frames, files, TABLES)
     _complete(frames)
+    frames["line_changes"]["out"] = frames["line_changes"].out.map({"yes": 1.0, "no": 0.0})
     faults += table_faults(frames, files, settings)
     if settings is None:
         raise InputError(*faults)

@@ -142,7 +142,7 @@ _TABLES = (
         (_SCENARIO, name_column("line", "Line", "lines")),
         (
             *map(_blank_allowed, _LINE_VALUES),
-            Column("out", "Out of service", "flag", optional=True, default=False),
+            Column("out", "Out of service", "name", optional=True, choices=("yes", "no")),
         ),
         optional=True,
     ),

@@ -220,3 +220,25 @@ def test_damaged_studies_give_prices_or_a_message(seeds=range(40)):
         assert all(np.isfinite(table.select_dtypes(float)).all(axis=None) for table in found.values()), seed
         solved += 1
     assert 3 < solved < len(seeds) - 3
+
+
+def test_a_unit_whose_minimum_exceeds_night_load_is_turned_away():
+    study = one_day(
+        {"commitment": True, "days": 2, "strategy": "cost"},
+        lines=POCKET["lines"].replace("500", "0"),
+        generators="generator,bus,max_mw,min_mw,usd_per_mwh\nfar,plain,2000,800,20\nnear,city,900,0,40\n",
+        load_factors=DAY,
+    )
+    assert study.tables["dispatch"].spilled_mw.max() < 1e-6
+    assert city_price(study).tolist()[24::12] == pytest.approx([40, 20])
+
+
+def test_settings_files_are_never_left_out_without_a_word():
+    folder = written()
+    (folder / "case.yaml").write_text("description: Shared\n")
+    (folder / "markets.yaml").write_text("days: 1\n")
+    assert "markets.yaml: would not be read; rename it market.yaml" in command("market", folder)[1]
+    assert "so it is for `emm wheel`" in command("market", INPUT_DATA / "wrates_1988")[1]
+    assert command("market", folder / "markets.yaml", "--out", "out")[0] == 0
+    assert "Shared" in Path("out/inputs/market.yaml").read_text()
+    assert emm.opf("out", save=False).summary["case"] == "out"

@@ -9,12 +9,15 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from emm.agents import tables as agents
 from emm.errors import InputError
 from emm.inputs.bundled import INPUT_DATA
 from emm.inputs.declaration import SHARE, Across, Column, Table
 from emm.inputs.reader import empty_table, fold, read_table
 from emm.inputs.source import Source
 from emm.inputs.tables import TABLES
+from emm.network import tables as network
+from emm.wheeling import tables as wheeling
 from tests.inputs.saved_forms import FORMS, saved, workbook
 
 REGION = Column("region", "", "name")
@@ -101,7 +104,12 @@ def test_saved_forms_read_alike(table, form):
 
 @pytest.mark.parametrize("path", BUNDLED, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_saved_forms_of_the_bundled_tables_read_alike(path):
-    table = TABLES[max(filter(path.stem.startswith, TABLES), key=len)]
+    tables = (
+        wheeling.TABLES
+        if path.with_name("wheeling.yaml").exists()
+        else TABLES | network.TABLES | agents.TABLES
+    )
+    table = tables[max(filter(path.stem.startswith, tables), key=len)]
     clean = b"".join(path.read_bytes().splitlines(keepends=True)[:16])
     expected = read(clean, table)
     for name, form in FORMS.items():

@@ -1,5 +1,6 @@
 """What a release stored must open in every later one. Never regenerate `tests/stored`; add to it."""
 
+import json
 import shutil
 from pathlib import Path
 
@@ -23,3 +24,13 @@ def test_a_stored_run_opens_whole(folder):
     assert run.export("prices.xlsx").is_file()
     again = emm.run("run", save=False)
     assert again.dataset.price.isel(year=0).values == pytest.approx(run.dataset.price.isel(year=0).values)
+
+
+@pytest.mark.parametrize(
+    "summary", sorted(STORED[0].parent.glob("studies_*/*/summary.json")), ids=lambda path: path.parent.name
+)
+def test_stored_inputs_of_a_companion_give_the_stored_summary(summary):
+    stored = json.loads(summary.read_text())
+    found = getattr(emm, summary.parent.name)(summary.with_name("inputs"), save=False).summary
+    figures = {name: value for name, value in stored.items() if isinstance(value, float)}
+    assert figures and {name: found[name] for name in figures} == pytest.approx(figures, rel=1e-6, abs=1e-6)

@@ -205,3 +205,9 @@ def test_the_folder_repeats_itself_and_names_stay_text():
     cell = openpyxl.load_workbook("out/rates.xlsx")["yearly"]["A3"]
     assert (cell.value, cell.data_type) == (name, "s")
     assert name not in (folder.parent / "out" / "report.html").read_text("utf-8")
+
+
+def test_a_scenario_can_bring_a_line_back():
+    changes = "scenario,line,out,forward_mw\n,9,yes,\nnight,9,no,\npeak,9,,9000\n"
+    flow_mw = tables(edited("wrates_1988", line_changes=changes))["lines"].query("line == '9'")
+    assert flow_mw.scenario[flow_mw.flow_mw != 0].tolist() == ["night", "night"]
