@@ -118,7 +118,8 @@ class Operator:
 
     def dispatch(self, status: Status, conditions: Conditions, bids: Bids, plan: np.ndarray) -> Dispatch:
         """Hour after hour. Units that have time to start do so off the plan, where that is cheaper."""
-        fleet, commits, count, rows = self.fleet, self.settings.commitment, len(status.is_on), []
+        fleet, commits, count = self.fleet, self.settings.commitment, len(status.is_on)
+        every_cleared, every_offer, rows = [], [], []
         notice_minutes = 60  # it grows while a planned unit is broken
         for h in range(24):
             working = conditions.is_working[h]
@@ -142,36 +143,22 @@ class Operator:
                 is_on = is_on | called
             delivered_mw = cleared.output_mw[:count]
             output_mw = np.maximum(delivered_mw, low_mw) * is_on
-            served_mw = self._served_mw(conditions.load_mw[h], cleared, count)
-            starts = is_on & ~status.is_on & commits
+            every_cleared.append(cleared)
+            every_offer.append(offers)
             rows.append(
-                (
-                    cleared,
-                    offers,
-                    self.capped(cleared.price),
-                    served_mw,
-                    is_on,
-                    starts,
-                    can_start & ~is_on,
-                    output_mw,
-                    delivered_mw,
-                )
+                {
+                    "price": self.capped(cleared.price),
+                    "served_mw": self._served_mw(conditions.load_mw[h], cleared, count),
+                    "is_on": is_on,
+                    "starts": is_on & ~status.is_on & commits,
+                    "can_start": can_start & ~is_on,
+                    "output_mw": output_mw,
+                    "delivered_mw": delivered_mw,
+                }
             )
             status = status.then(is_on, output_mw)
-        every_cleared, every_offer, *arrays = zip(*rows, strict=True)
-        price, served, on, started, ready, output, delivered = map(np.array, arrays)
-        return Dispatch(
-            list(every_cleared),
-            list(every_offer),
-            price,
-            served,
-            on,
-            started,
-            ready,
-            output,
-            delivered,
-            status,
-        )
+        by_hour = {name: np.array([row[name] for row in rows]) for name in rows[0]}
+        return Dispatch(every_cleared, every_offer, status=status, **by_hour)
 
     def _start_price(self, bids: Bids, h: int) -> np.ndarray:
         """The mean bid at full output, with the start spread over the shortest run."""
