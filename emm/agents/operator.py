@@ -117,22 +117,25 @@ class Operator:
                 refused, cleared = refused | dearest, without
 
     def dispatch(self, status: Status, conditions: Conditions, bids: Bids, plan: np.ndarray) -> Dispatch:
-        """Hour after hour. Units that have time to start do so off the plan, where that is cheaper."""
+        """Hour after hour. Units stay on, or start if they have time, off the plan where that is cheaper."""
         fleet, commits, count = self.fleet, self.settings.commitment, len(status.is_on)
         every_cleared, every_offer, rows = [], [], []
         notice_minutes = 60  # it grows while a planned unit is broken
         for h in range(24):
             working = conditions.is_working[h]
             is_on = working & fleet.follow(status, plan[h:]) if commits else working
-            can_start = working & ~is_on & ~status.is_on & (fleet.locked_hours(status) == 0)
-            can_start &= (fleet.start_minutes <= notice_minutes) & (bids.terms["withheld_share"][h] < 1)
+            can_start = (
+                working & ~is_on & (fleet.locked_hours(status) == 0) & (bids.terms["withheld_share"][h] < 1)
+            )
+            can_start &= status.is_on | (fleet.start_minutes <= notice_minutes)
+            start_price = np.where(status.is_on, bids.mean_price[h], self._start_price(bids, h))
             notice_minutes = 60 + notice_minutes * (plan[h] & ~working).any()
             low_mw, high_mw = fleet.reach_mw(status, plan[h:]) if commits else (-np.inf, np.inf)
             low_mw = np.minimum(np.maximum(low_mw, bids.least_mw[h]), conditions.capacity_mw[h])
             high_mw = np.maximum(np.minimum(high_mw, bids.offered_mw[h]), low_mw)
             can_start &= low_mw <= conditions.load_mw[h].sum() - low_mw @ is_on
             for waiting in (can_start, np.zeros(count, bool)):
-                from_zero, takes_part = np.where(waiting, self._start_price(bids, h), np.nan), is_on | waiting
+                from_zero, takes_part = np.where(waiting, start_price, np.nan), is_on | waiting
                 offers = bids.offers(
                     h, low_mw * takes_part, high_mw * takes_part, from_zero, -self._last_resort
                 )

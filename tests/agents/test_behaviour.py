@@ -242,3 +242,13 @@ def test_settings_files_are_never_left_out_without_a_word():
     assert command("market", folder / "markets.yaml", "--out", "out")[0] == 0
     assert "Shared" in Path("out/inputs/market.yaml").read_text()
     assert emm.opf("out", save=False).summary["case"] == "out"
+
+
+def test_a_unit_called_on_the_day_stays_on_while_it_is_needed():
+    study = one_day(
+        {"commitment": True, "days": 6, "strategy": "cost", "random_outages": True},
+        generators="generator,bus,max_mw,min_mw,usd_per_mwh\nfar,city,2000,0,20\nnear,city,1100,50,90\n",
+        units="generator,company,forced_outage_rate,repair_hours\nfar,Far,0.3,10\nnear,Near,0,\n",
+    )
+    assert (city_price(study) > 80).sum() > 10
+    assert study.summary["shed_mwh"] == pytest.approx(0, abs=1e-6)

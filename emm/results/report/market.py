@@ -107,7 +107,11 @@ def _companies(study: MarketStudy, results: Study) -> Section:
                 unit,
                 colours=colours,
             ),
-            *(lines(title, values, "day", "company", title) for title, values in bids.items()),
+            *(
+                lines(title, values, "day", "company", title)
+                for title, values in bids.items()
+                if values.any()
+            ),
             frame_table("Profits", tables["companies"], profits),
             frame_table(
                 "Payments",
