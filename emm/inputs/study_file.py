@@ -10,9 +10,11 @@ from pydantic import Field
 from emm.errors import Fault, InputError, refuse, suggestion
 from emm.inputs import limits
 from emm.inputs.bundled import INPUT_DATA
+from emm.inputs.declaration import Table
 from emm.inputs.layers import Layer, override_layer, resolve
 from emm.inputs.settings import Section
 from emm.inputs.source import Source, read_source
+from emm.inputs.table_set import find_sources
 from emm.inputs.validation import Model, check_format_version
 from emm.inputs.yaml_loader import dump_yaml, load_yaml
 
@@ -64,6 +66,10 @@ class StudyFile:
             }
             layers.insert(0, Layer(str(other), shared))
         return resolve([*layers, *(override_layer(*pair) for pair in (overrides or {}).items())], model)
+
+    def sources(self, tables: Mapping[str, Table], faults: list[Fault]) -> dict[str, Source]:
+        """The folder may also hold another command's tables, whose names are fairly like these."""
+        return find_sources(self.folder, tables, faults, likeness=0.75) if self.folder else {}
 
     def matpower(self, settings: StudySettings) -> Source | None:
         if settings.network is None and not self._matpower.exists():

@@ -18,14 +18,21 @@ _SUFFIXES = (".csv", ".xlsx")
 
 
 def find_sources(
-    folder: Path, tables: Mapping[str, Table], faults: list[Fault], replaced: Mapping[str, str] | None = None
+    folder: Path,
+    tables: Mapping[str, Table],
+    faults: list[Fault],
+    replaced: Mapping[str, str] | None = None,
+    likeness: float = 0.6,
 ) -> dict[str, Source]:
-    """The content of each table that is in the folder, or that `replaced` names a file for."""
+    """The content of each table that is in the folder, or that `replaced` names a file for.
+
+    Another file is taken for a misspelling if its name has this `likeness` to an absent table's.
+    """
     replaced = replaced or {}
     if not folder.is_dir():
         raise InputError(Fault(str(folder), "is no folder"))
     files = [path for path in sorted(folder.iterdir()) if path.suffix.lower() in _SUFFIXES]
-    faults += _stray_files(files, tables, replaced)
+    faults += _stray_files(files, tables, replaced, likeness)
     sources = {}
     for name, table in tables.items():
         found = (
@@ -91,14 +98,14 @@ def row_faults(file: str, rows: pd.DataFrame, column: str | None, cause: str) ->
 
 
 def _stray_files(
-    files: list[Path], tables: Mapping[str, Table], replaced: Mapping[str, str]
+    files: list[Path], tables: Mapping[str, Table], replaced: Mapping[str, str], likeness: float
 ) -> Iterator[Fault]:
     """A misnamed optional table would otherwise be left out without a word."""
     present = {path.stem.lower() for path in files}
     absent = [name for name in tables if name not in present and name not in replaced]
     named = {os.path.abspath(file) for file in replaced.values()}
     for path in files:
-        near = difflib.get_close_matches(path.stem.lower(), absent, n=1, cutoff=0.75)
+        near = difflib.get_close_matches(path.stem.lower(), absent, n=1, cutoff=likeness)
         is_stray = path.stem.lower() not in tables and os.path.abspath(path) not in named
         if is_stray and not path.name.startswith(("~", ".")) and near:
             hint = f"did you mean {near[0]!r}?"

@@ -90,7 +90,7 @@ def read_case(
     matpower = file.matpower(settings)
     declared = dict(beside) if matpower else {**NETWORK_TABLES, **beside}
     replaced = {name: replace(table, optional=True) for name, table in NETWORK_TABLES.items()}
-    sources = find_sources(file.folder, replaced | declared, faults) if file.folder else {}
+    sources = file.sources(replaced | declared, faults)
     cause = "has no effect: the MATPOWER file gives this table"
     faults += [Fault(source.path, cause) for name, source in sources.items() if name not in declared]
     if tables is not None:

@@ -12,7 +12,7 @@ import pandas as pd
 from emm.errors import Fault, InputError, refuse
 from emm.inputs.reader import empty_table, fold
 from emm.inputs.study_file import StudyFile, StudySettings
-from emm.inputs.table_set import Frames, find_sources, match_names, read_table_set, stored_tables
+from emm.inputs.table_set import Frames, match_names, read_table_set, stored_tables
 from emm.network.case import Case, read_case
 from emm.network.clearing import Clearing, Rules
 from emm.network.reserves import positions
@@ -61,7 +61,7 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
         settings, faults = None, list(error.faults)
     script = file.matpower(settings or StudySettings())
     declared = ON_MATPOWER if script else TABLES
-    sources = find_sources(file.folder, declared, faults) if file.folder else {}
+    sources = file.sources(declared, faults)
     frames, files = read_table_set(sources, declared, faults)
     if len(frames) < len(declared) or not (script or sources.keys() >= {"utilities", "buses", "lines"}):
         raise InputError(*faults)
