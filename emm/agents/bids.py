@@ -10,6 +10,7 @@ from emm.agents.tables import BID_COLUMNS
 from emm.errors import Fault, InputError
 from emm.inputs.cells import expectation
 from emm.network.grid import Offers
+from emm.projection.points import ratio
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,9 +90,7 @@ class Bids:
     def least_usd(self) -> np.ndarray:
         """The bid for an hour at the minimum."""
         least_mw = self.least_mw
-        share = np.divide(
-            least_mw, self.costs.min_mw, out=np.ones_like(least_mw), where=self.costs.min_mw > 0
-        )
+        share = ratio(least_mw, self.costs.min_mw, 1)
         bid = self.terms["cost_factor"] * self.costs.min_usd_per_hour * share + self._adder * least_mw
         return np.minimum(bid, np.where(least_mw > 0, self.cap * least_mw, self.costs.min_usd_per_hour))
 
@@ -99,7 +98,7 @@ class Bids:
         """$/h by (hour, unit), for units that run."""
         mw = self.costs.blocks_at(np.minimum(output_mw, self.top_from_mw))
         top_usd = (output_mw - self.top_from_mw).clip(0) * self.top_price
-        share = np.divide(output_mw, self.least_mw, out=np.ones_like(output_mw), where=self.least_mw > 0)
+        share = ratio(output_mw, self.least_mw, 1)
         return (
             self.least_usd * np.minimum(share, 1)
             + self.costs.by_unit(mw * (self.price + self.rise * mw / 2))
@@ -171,5 +170,5 @@ class Bids:
 
 def running_cost(costs: Offers, output_mw: np.ndarray) -> np.ndarray:
     """The true $/h of units that run. Under its minimum, a unit has the minimum's mean cost."""
-    share = np.divide(output_mw, costs.min_mw, out=np.ones_like(output_mw), where=costs.min_mw > 0)
+    share = ratio(output_mw, costs.min_mw, 1)
     return costs.cost(output_mw) * np.minimum(share, 1)

@@ -22,6 +22,10 @@ class Conditions:
     lines_out: list[tuple[int, ...]]
 
     @property
+    def first_hour(self) -> int:
+        return 24 * (self.day - 1) + 1
+
+    @property
     def available_mw(self) -> np.ndarray:
         return self.capacity_mw * self.is_working
 

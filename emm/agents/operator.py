@@ -53,7 +53,7 @@ class Operator:
             mw, none = load_mw[bus].clip(0) * self._flexible_share, np.zeros(len(bus))
             offers = joined([offers, Offers(bus, -mw, none, np.arange(len(bus)), mw, self._limit, none)])
             load_mw = load_mw - np.bincount(bus, mw, len(load_mw))
-        label = f"{self.study.case.name}, hour {24 * conditions.day + h - 23}"
+        label = f"{self.study.case.name}, hour {conditions.first_hour + h}"
         return self._clearing.solve(Hour(label, load_mw, offers, conditions.lines_out[h]))
 
     def capped(self, price: np.ndarray) -> np.ndarray:

@@ -20,9 +20,8 @@ def market_tables(study: MarketStudy, days: Iterable[tuple[Day, Settlement]]) ->
     parts: list[tuple[dict[str, int], Columns]] = []
     payments = []
     for day, settled in days:
-        number = day.actual.day
-        parts.append(({"day": number}, _daily(study, day)))
-        parts += [({"hour": 24 * number + h - 23}, _hourly(study, day, settled, h)) for h in range(24)]
+        parts.append(({"day": day.actual.day}, _daily(study, day)))
+        parts += [({"hour": day.actual.first_hour + h}, _hourly(study, day, settled, h)) for h in range(24)]
         payments.append(settled.payments)
     tables = stacked_tables(parts)
     tables["settlements"], tables["companies"] = _accounts(

@@ -9,6 +9,7 @@ from emm.agents.bids import running_cost
 from emm.agents.day import Day
 from emm.agents.study import MarketStudy
 from emm.agents.tables import OPERATOR, REGULATOR
+from emm.projection.points import HOURS_PER_YEAR
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +40,7 @@ class _Ledger:
 
 def settle(study: MarketStudy, day: Day) -> Settlement:
     settings, case, dispatch = study.settings, study.case, day.dispatch
-    ledger, owner = _Ledger(24 * day.actual.day - 23), study.names("generation")[study.unit_owner]
+    ledger, owner = _Ledger(day.actual.first_hour), study.names("generation")[study.unit_owner]
     served_mw, is_nodal = dispatch.served_mw, settings.payment == "nodal"
     weight = study.consumers_mw(day.actual.load_mw).clip(0) + 1e-12
     weight /= weight.sum(axis=1, keepdims=True)
@@ -98,7 +99,7 @@ def settle(study: MarketStudy, day: Day) -> Settlement:
     ledger.add(buyers, OPERATOR, "energy", pool_usd)
     ledger.add(buyers, OPERATOR, "uplift", uplift_usd)
     _bill_consumers(study, day, ledger, pool_usd + contract_usd + uplift_usd)
-    fixed_usd = study.units["fixed_usd_per_kw_year"] * case.offers.max_mw.clip(0) * 1000 / 8760
+    fixed_usd = study.units["fixed_usd_per_kw_year"] * case.offers.max_mw.clip(0) * 1000 / HOURS_PER_YEAR
     return Settlement(ledger.frame(), price, cost_usd + fixed_usd)
 
 

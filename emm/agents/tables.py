@@ -6,7 +6,7 @@ from typing import Literal, get_args
 from pydantic import Field
 
 from emm.inputs.declaration import SHARE, Column, Table, name_column, optional_number
-from emm.inputs.settings import Section, setting
+from emm.inputs.settings import Section, setting, share_setting
 from emm.inputs.study_file import StudySettings
 from emm.network.tables import BUS, GENERATOR, MOST_MW
 
@@ -16,10 +16,6 @@ MOST_USD_PER_MWH = 100_000
 StrategyName = Literal["cost", "markup", "hockey_stick", "withholding", "learner"]
 
 
-def _share(default: float, meaning: str, high: float = 1) -> float:
-    return setting(default, meaning, "share", ge=0, le=high)
-
-
 class Markets(Section):
     bilateral: bool = setting(True, "Day-ahead contracts")
     pool: bool = setting(True, "If false, buyers seek contracts for all their load, and dispatch is at cost")
@@ -27,10 +23,10 @@ class Markets(Section):
 
 
 class Reserves(Section):
-    regulation: float = _share(0.01, "Of forecast load; on line, within 5 minutes", 0.5)
-    spinning: float = _share(0.03, "On line, within 10 minutes", 0.5)
-    non_spinning: float = _share(0.03, "Within 10 minutes", 0.5)
-    replacement: float = _share(0.03, "Within an hour", 0.5)
+    regulation: float = share_setting(0.01, "Of forecast load; on line, within 5 minutes", 0.5)
+    spinning: float = share_setting(0.03, "On line, within 10 minutes", 0.5)
+    non_spinning: float = share_setting(0.03, "Within 10 minutes", 0.5)
+    replacement: float = share_setting(0.03, "Within an hour", 0.5)
 
 
 class MarketSettings(StudySettings):
@@ -40,16 +36,16 @@ class MarketSettings(StudySettings):
     seed: int = setting(0, "Of load errors, outages and learning", ge=0, le=2**32)
     strategy: StrategyName | None = setting(None, "One strategy for every company, in place of its own")
     commitment: bool = setting(True, "If false, every unit runs, with no start costs or ramps")
-    load_error: float = _share(0.015, "Standard deviation of load about its forecast", 0.2)
+    load_error: float = share_setting(0.015, "Standard deviation of load about its forecast", 0.2)
     random_outages: bool = setting(True, "Whether units and lines fail")
-    line_outage_rate: float = _share(0, "Time that each line is out, in spells of about 10 hours", 0.2)
+    line_outage_rate: float = share_setting(0, "Time that each line is out, in spells of about 10 hours", 0.2)
     payment: Literal["nodal", "pay_as_bid"] = setting("nodal", "How the pool pays generators")
     price_cap: float = setting(1000, "On bids and on prices, up and down", "$/MWh", ge=1, le=MOST_USD_PER_MWH)
     retail_cap: float | None = setting(
         None, "On the charge for energy to consumers", "$/MWh", ge=0, le=MOST_USD_PER_MWH
     )
-    consumer_tax: float = _share(0, "On all that consumers pay")
-    profit_tax: float = _share(0, "On each company's profit over the study")
+    consumer_tax: float = share_setting(0, "On all that consumers pay")
+    profit_tax: float = share_setting(0, "On each company's profit over the study")
     contract_rounds: int = setting(2, "Rounds of requests and offers each day", ge=1, le=10)
     markets: Markets = Field(default=Markets.model_validate({}))
     reserves: Reserves = Field(default=Reserves.model_validate({}))

@@ -16,7 +16,7 @@ def setting(default: Any, meaning: str, unit: str = "", **limits: Any) -> Any:
     return Field(default, description=meaning, json_schema_extra={"unit": unit}, **limits)
 
 
-def _share(default: float | None, meaning: str, high: float = 1) -> Any:
+def share_setting(default: float | None, meaning: str, high: float = 1) -> Any:
     return setting(default, meaning, "share", ge=0, le=high)
 
 
@@ -114,24 +114,24 @@ class Slices(Section):
 
 class Dispatch(Section):
     heat_rate_steps: int = setting(4, "Steps into which a thermal fleet is split", ge=1, le=20)
-    tie_loss: float = _share(0.02, "Energy lost on a tie", 0.2)
+    tie_loss: float = share_setting(0.02, "Energy lost on a tie", 0.2)
     hurdle_usd_per_mwh: float = setting(3.0, "Price gap needed before regions trade", "$/MWh", ge=0, le=100)
 
 
 class Reliability(Section):
-    load_uncertainty: float = _share(0.04, "Standard deviation of load about each point", 0.3)
+    load_uncertainty: float = share_setting(0.04, "Standard deviation of load about each point", 0.3)
     pool_by_slice: bool = setting(False, "Pool each slice's points into one distribution, as in 1998")
     turbine_mw: float = setting(50, "The unit added to find marginal unserved energy", "MW", ge=1, le=500)
-    turbine_outage_rate: float = _share(0.05, "Its forced outage rate", 0.5)
+    turbine_outage_rate: float = share_setting(0.05, "Its forced outage rate", 0.5)
     import_unit_mw: float = setting(330, "Firm imports count as units of this size", "MW", ge=1, le=2000)
-    import_outage_rate: float = _share(0.08, "Their forced outage rate", 0.5)
+    import_outage_rate: float = share_setting(0.08, "Their forced outage rate", 0.5)
 
 
 class Planning(Section):
     reserve_rule: Literal["row", "welfare", "margin"] = setting(
         "row", "The marginal-unserved-energy row, the welfare optimum, or a fixed reserve margin"
     )
-    reserve_margin: float | None = _share(None, "The fixed margin; by default each region's own")
+    reserve_margin: float | None = share_setting(None, "The fixed margin; by default each region's own")
     unserved_energy_weight: float = setting(
         0.1, "Weight of VOLL × EUE in the objective; the welfare rule uses 1", "share", ge=0.01, le=1
     )
@@ -142,16 +142,18 @@ class Planning(Section):
     learning: bool = setting(True, "Fast building can cut costs below the cost table's")
     tie_usd_per_kw: float = setting(1200, "Overnight cost of new tie capacity", "$/kW", ge=10, le=100_000)
     tie_lead_years: int = setting(8, "Years to the first new tie capacity", "years", ge=1, le=100)
-    tie_growth: float = _share(0.05, "Most that a tie can gain in a year, over its base-year limit")
+    tie_growth: float = share_setting(0.05, "Most that a tie can gain in a year, over its base-year limit")
 
 
 class Finance(Section):
-    debt_share: float = _share(0.55, "Debt in a private owner's capital")
-    debt_rate: float = _share(0.08, "Nominal interest on a new plant's debt", 0.3)
-    embedded_debt_rate: float = _share(0.05, "Nominal interest in rates; all that public owners pay", 0.3)
-    equity_return: float = _share(0.105, "Nominal return on equity after tax", 0.3)
-    income_tax_rate: float = _share(0.2574, "Federal and state income tax", 0.6)
-    inflation: float = _share(0.025, "Expected inflation, which makes the discount rate real", 0.2)
+    debt_share: float = share_setting(0.55, "Debt in a private owner's capital")
+    debt_rate: float = share_setting(0.08, "Nominal interest on a new plant's debt", 0.3)
+    embedded_debt_rate: float = share_setting(
+        0.05, "Nominal interest in rates; all that public owners pay", 0.3
+    )
+    equity_return: float = share_setting(0.105, "Nominal return on equity after tax", 0.3)
+    income_tax_rate: float = share_setting(0.2574, "Federal and state income tax", 0.6)
+    inflation: float = share_setting(0.025, "Expected inflation, which makes the discount rate real", 0.2)
     recovery_years: int = setting(30, "Longest time to recover a plant's capital", "years", ge=5, le=100)
     tax_life_years: int = setting(15, "Straight-line depreciation for tax", "years", ge=1, le=60)
 
@@ -161,14 +163,14 @@ class Pricing(Section):
     residual_fade_years: int = setting(
         5, "Years over which the competitive calibration residual fades", "years", ge=0, le=100
     )
-    stranded_recovery_share: float = _share(0, "Share of stranded cost added to competitive prices")
+    stranded_recovery_share: float = share_setting(0, "Share of stranded cost added to competitive prices")
     stranded_recovery_years: int = setting(10, "Projected years with that adder", "years", ge=1, le=100)
-    gross_receipts_tax: float = _share(0.04, "All taxes but income tax, as a mark-up", 0.3)
+    gross_receipts_tax: float = share_setting(0.04, "All taxes but income tax, as a mark-up", 0.3)
     overhead_usd_per_kw_year: float = setting(12, "Generation overheads", "$/kW-year", ge=0, le=200)
-    generation_depreciation: float = _share(0.05, "Yearly depreciation of the net plant", 0.3)
-    wires_depreciation: float = _share(0.04, "The same for transmission and distribution", 0.3)
-    wires_om_share: float = _share(0.38, "O&M and overheads in base-year wires revenue", 0.9)
-    wires_upkeep: float = _share(
+    generation_depreciation: float = share_setting(0.05, "Yearly depreciation of the net plant", 0.3)
+    wires_depreciation: float = share_setting(0.04, "The same for transmission and distribution", 0.3)
+    wires_om_share: float = share_setting(0.38, "O&M and overheads in base-year wires revenue", 0.9)
+    wires_upkeep: float = share_setting(
         0.09, "Yearly wires investment, over base-year plant scaled to the peak", 0.3
     )
     distribution_use: tuple[Annotated[float, Field(ge=0.01, le=10)], ...] = setting(

@@ -21,7 +21,7 @@ from emm.network.program import Hour
 from emm.network.reserves import positions, read_reserves
 from emm.network.tables import EVERY_AREA, NETWORK_TABLES, STUDY_TABLES, TABLES, WHOLE_SYSTEM
 
-_LEAST_REACTANCE_PU = 1e-9
+LEAST_REACTANCE_PU = 1e-9
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,9 +109,7 @@ def read_case(
     faults += match_names(frames, files, {**TABLES, **beside})
     refuse(faults)
     inputs = file.stored(settings, matpower) | stored_tables(sources)
-    return replace(
-        _built(file.name, frames, files, base_mva), description=settings.description, inputs=inputs
-    )
+    return _built(file.name, settings.description, frames, files, inputs, base_mva)
 
 
 def network_of(buses: pd.DataFrame, lines: pd.DataFrame, base_mva: float) -> Network:
@@ -136,7 +134,7 @@ def line_faults(lines: pd.DataFrame, file: str) -> Iterator[Fault]:
     line = "line {line} (bus {from_bus} to {to_bus})"
     yield from row_faults(
         file,
-        lines[lines.reactance_pu.abs() < _LEAST_REACTANCE_PU],
+        lines[lines.reactance_pu.abs() < LEAST_REACTANCE_PU],
         "reactance_pu",
         f"{line} has zero reactance",
     )
@@ -145,7 +143,14 @@ def line_faults(lines: pd.DataFrame, file: str) -> Iterator[Fault]:
     )
 
 
-def _built(name: str, frames: Frames, files: dict[str, str], base_mva: float) -> Case:
+def _built(
+    name: str,
+    description: str,
+    frames: Frames,
+    files: dict[str, str],
+    inputs: dict[str, bytes],
+    base_mva: float,
+) -> Case:
     faults: list[Fault] = []
     refuse(_row_faults(frames, files))
     buses, lines, dc, interfaces = (frames[table] for table in ("buses", "lines", "dc_lines", "interfaces"))
@@ -162,7 +167,9 @@ def _built(name: str, frames: Frames, files: dict[str, str], base_mva: float) ->
     weights = sparse.csr_array((members.weight.to_numpy(), at), (len(interfaces), len(lines)))
     limits_mw = interfaces.forward_mw.to_numpy(), interfaces.backward_mw.fillna(np.inf).to_numpy()
     flowgates = Interfaces(list(interfaces.interface), weights, *limits_mw)
-    return Case(name, "", frames, files, {}, base_mva, network, offers, dc_lines, flowgates, reserves)
+    return Case(
+        name, description, frames, files, inputs, base_mva, network, offers, dc_lines, flowgates, reserves
+    )
 
 
 def _row_faults(frames: Frames, files: dict[str, str]) -> Iterator[Fault]:

@@ -9,7 +9,7 @@ from emm.errors import Fault, suggestion
 from emm.inputs import limits
 from emm.inputs.reader import fold
 from emm.inputs.table_set import Frames, row_faults
-from emm.network.case import line_faults
+from emm.network.case import LEAST_REACTANCE_PU, line_faults
 from emm.wheeling.tables import PARTS, WheelingSettings
 
 
@@ -59,7 +59,7 @@ def table_faults(frames: Frames, files: dict[str, str], settings: WheelingSettin
     yield from line_faults(lines, files["lines"])
     cause = "line {line} has zero reactance"
     yield from row_faults(
-        files["line_changes"], changes[changes.reactance_pu.abs() < 1e-9], "reactance_pu", cause
+        files["line_changes"], changes[changes.reactance_pu.abs() < LEAST_REACTANCE_PU], "reactance_pu", cause
     )
     for way in ("forward", "backward"):
         idle = lines[f"{way}_penalty"].notna() & lines[f"{way}_mw"].isna()

@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from emm.network.reserves import positions
+from emm.projection.points import HOURS_PER_YEAR
 from emm.results.study import stacked_tables
 from emm.wheeling.checks import entity_of
 from emm.wheeling.conditions import Conditions, each_scenario
 from emm.wheeling.dispatch import Dispatch, dispatch
-from emm.wheeling.reconciliation import HOURS_PER_YEAR, Reconciliation, reconcile
+from emm.wheeling.reconciliation import Reconciliation, reconcile
 from emm.wheeling.study import WheelingStudy
 
 _SPLIT_STEP_MW = 10

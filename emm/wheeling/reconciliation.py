@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from emm.errors import Fault, InputError
+from emm.projection.points import HOURS_PER_YEAR
 from emm.wheeling.conditions import Conditions
 from emm.wheeling.dispatch import Dispatch
 from emm.wheeling.study import WheelingStudy
 from emm.wheeling.tables import PARTIES_SERVED
-
-HOURS_PER_YEAR = 8760
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,6 +8,7 @@ import xarray as xr
 from scipy.sparse.csgraph import shortest_path
 
 from emm.network.grid import DcLines, Network, placed
+from emm.projection.points import ratio
 from emm.results.report.charts import INK, selected
 from emm.results.report.embedding import Selected, label_text
 from emm.results.report.page import Chart
@@ -97,7 +98,7 @@ def layout(ends: np.ndarray, count: int) -> np.ndarray:
     points[:, : min(count, 2)] = axes[:2].T * np.sqrt(sizes[:2])
     points += random.normal(0, 0.01 * points.std() + 1e-3, points.shape)
     if is_relaxed and count > 1:
-        weight = np.divide(1, hops**2, out=np.zeros_like(hops), where=hops > 0)
+        weight = ratio(np.ones(1), hops**2)
         for _ in range(100):
             apart = points[:, None] - points
             push = weight * hops / np.maximum(np.linalg.norm(apart, axis=2), 1e-9)

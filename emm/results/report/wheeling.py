@@ -1,12 +1,12 @@
 """The report of a wheeling study."""
 
 from emm.network.case import network_of
+from emm.projection.points import HOURS_PER_YEAR
 from emm.results.report.charts import duration_curves, in_palette, stacked_bars
 from emm.results.report.frames import frame_table, labelled
 from emm.results.report.network_map import network_map
 from emm.results.report.page import Chart, Headline, Page, Section, Table, number_text
 from emm.results.study import Study
-from emm.wheeling.reconciliation import HOURS_PER_YEAR
 from emm.wheeling.study import WheelingStudy
 
 _MOST_BARS = 30
