@@ -23,9 +23,16 @@ from tests.cases import command, growing_case, write_case
 TRIAL = ["--set", "regions=ISNE,NYCW,NYUP,PJME", "--set", "end_year=2060"]
 
 
+def hear_ctrl_c():
+    # Tests started as a background job ignore SIGINT, and their children would inherit that.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 def start(*arguments):
     line = [sys.executable, "-m", "emm", "run", *map(str, arguments)]
-    return subprocess.Popen(line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True)
+    return subprocess.Popen(
+        line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, preexec_fn=hear_ctrl_c
+    )
 
 
 def wait_for_years(process, folder, count):
@@ -68,6 +75,7 @@ def test_ten_kills_and_resumes_end_as_an_unbroken_run():
 def test_ctrl_c_says_how_to_go_on():
     process = start(*TRIAL)
     while not (folders := list(Path("runs").glob("*"))):
+        assert process.poll() is None, process.stderr.read()
         time.sleep(0.01)
     wait_for_years(process, folders[0], 2)
     process.send_signal(signal.SIGINT)
