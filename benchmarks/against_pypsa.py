@@ -3,7 +3,8 @@
 It needs the `benchmarks` extra, and exits with 1 if any dispatch cost differs from PyPSA's by over 0.01%.
 
 emm's time is the whole `emm run` process: imports, inputs, every planning round, reliability, prices, tables
-and report. A second run, not timed, records the LPs. PyPSA's time is that of building and solving them, with
+and report. It is the mean of runs spread through PyPSA's replay, so that both meet the same load on the
+machine. Another run, not timed, records the LPs. PyPSA's time is that of building and solving them, with
 HiGHS through its direct interface on one thread: each year's last planning LP, and every dispatch LP. It
 leaves out imports, laying out the numbers, consistency checks, and writing results back to the network.
 
@@ -36,6 +37,7 @@ from benchmarks.measuring import measure
 
 COST_TOLERANCE = 1e-4
 SAME_PRICE_USD_PER_MWH = 0.01
+YEARS_BETWEEN_TIMINGS = 8
 
 
 @dataclass
@@ -63,7 +65,7 @@ class Comparison:
 
 def record(settings: dict) -> list[RecordedYear]:
     """Project the reference, and keep every dispatch LP and each year's last planning LP."""
-    # Imported late: a child's peak memory starts from its parent's, so `time_emm` needs a small parent.
+    # Imported late: a child's peak memory starts from its parent's, so the first timing needs a small parent.
     import emm
     from benchmarks import pypsa_replay
     from emm.projection.dispatch.efd import Dispatcher
@@ -98,10 +100,10 @@ def record(settings: dict) -> list[RecordedYear]:
     return list(years.values())
 
 
-def replay(years: list[RecordedYear]) -> Comparison:
+def replay(years: list[RecordedYear], found: Comparison | None = None) -> Comparison:
     from benchmarks import pypsa_replay
 
-    found = Comparison()
+    found = found or Comparison()
     for year in years:
         started = time.perf_counter()
         expansion_cost = pypsa_replay.solve_expansion(year.expansion_case)
@@ -145,15 +147,19 @@ def main() -> int:
     print(f"Python {platform.python_version()},", ", ".join(f"{name} {version(name)}" for name in packages))
     print(_cpu())
 
-    whole = measure("run", *(f"--set={key}={value}" for key, value in settings.items()))
-    seconds, highs_seconds, peak_mb = whole.seconds, whole.highs_seconds, whole.peak_mb
-    print(f"emm run: {seconds:.1f} s, {highs_seconds / seconds:.0%} inside HiGHS, peak {peak_mb:.0f} MB")
-    years = record(settings)
+    line = ["run", *(f"--set={key}={value}" for key, value in settings.items())]
+    runs = [measure(*line)]
+    years, found = record(settings), Comparison()
+    for first in range(0, len(years), YEARS_BETWEEN_TIMINGS):
+        replay(years[first : first + YEARS_BETWEEN_TIMINGS], found)
+        runs.append(measure(*line))
+
+    seconds, highs_seconds = np.mean([(run.seconds, run.highs_seconds) for run in runs], axis=0)
+    print(f"emm run: {seconds:.1f} s, {highs_seconds / seconds:.0%} inside HiGHS,", end=" ")
+    print(f"peak {runs[0].peak_mb:.0f} MB; the mean of", ", ".join(f"{run.seconds:.1f}" for run in runs))
     planning_lps = sum(year.planning_lps for year in years)
     dispatch_lps = sum(len(year.dispatch_cases) for year in years)
-    print(f"  {len(years)} years, {planning_lps} planning LPs, {dispatch_lps} dispatch LPs", flush=True)
-
-    found = replay(years)
+    print(f"  {len(years)} years, {planning_lps} planning LPs, {dispatch_lps} dispatch LPs")
     pypsa_seconds = found.expansion_seconds + found.dispatch_seconds
     print(f"PyPSA: {pypsa_seconds:.1f} s")
     print(f"  {len(years)} expansion LPs in {found.expansion_seconds:.1f} s,", end=" ")

@@ -1,5 +1,6 @@
 """The `emm` command. Each subcommand imports the model only when it runs."""
 
+import atexit
 import gc
 import sys
 from typing import Annotated
@@ -48,6 +49,7 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(200_000)  # the libraries' many objects would be walked again and again as they load
+    atexit.register(gc.freeze)  # and once more on the way out
     try:
         app(arguments, prog_name="emm")
     except EmmError as error:

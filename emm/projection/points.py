@@ -1,9 +1,10 @@
 """The 864 points of a year, and their grouping into slices."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
+from scipy import sparse
 
 DAYS = 36  # 12 months × 3 day types
 POINTS = DAYS * 24
@@ -29,9 +30,12 @@ def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float | np.ndarray = 0
     return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)
 
 
+@lru_cache(maxsize=16)
 def tie_breakers(*shape: int) -> np.ndarray:
     """Fixed traces of cost, up to $0.001. They keep an LP's answer from depending on its last basis."""
-    return 1e-3 * np.random.RandomState(0).random_sample(shape)  # this generator's stream never changes
+    traces = 1e-3 * np.random.RandomState(0).random_sample(shape)  # this generator's stream never changes
+    traces.flags.writeable = False
+    return traces
 
 
 @dataclass(frozen=True)
@@ -53,4 +57,13 @@ class Slices:
         return by_point @ self.weights
 
     def gwh(self, gw_by_point: np.ndarray) -> np.ndarray:
-        return np.tensordot(gw_by_point, self.point_hours, axes=1)  # one product, where `@` makes many
+        by_slice = gw_by_point.reshape(-1, len(self.point_hours)) @ self._sparse_hours
+        return by_slice.reshape(*gw_by_point.shape[:-1], len(self.season))
+
+    def hours_times(self, by_slice: np.ndarray) -> np.ndarray:
+        """Each point's sum, over its hours, of a figure that is given by (region, slice)."""
+        return by_slice @ self._sparse_hours.T
+
+    @cached_property
+    def _sparse_hours(self) -> sparse.csc_array:
+        return sparse.csc_array(self.point_hours)

@@ -81,7 +81,7 @@ class System:
         return result
 
     def is_kind(self, *kinds: str) -> np.ndarray:
-        return np.isin(self.technology["kind"], kinds)
+        return np.array([kind in kinds for kind in self.technology["kind"].tolist()])
 
     def _read_sales(self) -> None:
         self.part_sales_twh = self.array("sales", "sales_twh", "region", "division", "sector")

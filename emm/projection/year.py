@@ -68,18 +68,18 @@ class Year:
         self.standing = Supply(system, fleet, maintenance_weight(system, fleet, risk.net_load_gw))
 
     def solve(self, co2_price: float) -> Outcome:
-        plan, guess = self._plan(co2_price)
+        plan, guess, risk = self._plan(co2_price)
         convergence = self.system.settings.convergence
-        supply, steps, mixer = self._supply(plan), PriceSteps(), DualMixer()
+        steps, mixer = PriceSteps(), DualMixer()
         for iteration in range(1, convergence.max_iterations + 1):
-            load = self.demand.at(guess)
-            books = self._books(plan, self.risk(plan, load, supply), co2_price)
+            books = self._books(plan, risk, co2_price)
             mixed = replace(books.dispatch, energy_price=mixer.mix(books.dispatch.energy_price))
             prices = final_prices(replace(books, dispatch=mixed))
             outcome = Outcome(prices, co2_price, iteration, self._change(guess, prices))
             if outcome.change.max() <= convergence.tolerance:
                 break
             guess = steps.next(guess, prices)
+            risk = replace(risk, load=self.demand.at(guess))
         return outcome
 
     def planner(self, co2_price: float) -> YearPlanner:
@@ -92,11 +92,11 @@ class Year:
     def risk(self, plan: Plan, load: Load, supply: Supply) -> Risk:
         return Risk(supply, load, plan.firm_trade_gw, self.system.voll[self.y], self.slices)
 
-    def _plan(self, co2_price: float) -> tuple[Plan, np.ndarray]:
+    def _plan(self, co2_price: float) -> tuple[Plan, np.ndarray, Risk]:
         """Plan for the load that the plan's own prices bring: 0.2% of load is 10% of the reserve row."""
         planner, guess, steps = self.planner(co2_price), self.first_guess, PriceSteps()
         plan = planner.first_guess()
-        risk = self.risk(plan, self.demand.at(guess), self.standing)
+        risk = self.risk(plan, self.demand.at(guess), self._supply(plan))
         for done in range(_MOST_PLANNING_ROUNDS):
             plan = planner.improve(plan, risk, done)
             risk = self.risk(plan, risk.load, self._supply(plan))
@@ -109,7 +109,7 @@ class Year:
                 risk = replace(risk, load=self.demand.at(guess))
             if reserve_row.holds(risk, plan.expected, plan.target).all():
                 break
-        return plan, guess
+        return plan, guess, risk
 
     def _supply(self, plan: Plan) -> Supply:
         return replace(self.standing, fleet=self.standing.fleet.changed(plan.built_gw, plan.retired_gw))

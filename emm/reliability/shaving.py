@@ -10,22 +10,26 @@ def shave_peaks(load: np.ndarray, power: np.ndarray, energy: np.ndarray) -> np.n
     """
     shaved, has_store = load.astype(float), np.broadcast_to(power > 0, load.shape[:-1])
     if has_store.any():
-        power, energy = (
-            np.broadcast_to(each, has_store.shape)[has_store][:, None] for each in (power, energy)
-        )
-        shaved[has_store] = _shaved(load[has_store], power, energy)
+        power, energy = (np.broadcast_to(each, has_store.shape)[has_store] for each in (power, energy))
+        days = load[has_store]
+        level = np.maximum(_lowest_level(days, power, energy), days.mean(axis=1))
+        shaved[has_store] -= np.clip(days - level[:, None], 0, power[:, None])
     return shaved
 
 
-def _shaved(load: np.ndarray, power: np.ndarray, energy: np.ndarray) -> np.ndarray:
-    # Energy used is piecewise linear in the level: an hour joins at its load and leaves at load − power.
-    corners = np.concatenate([load, load - power], axis=-1)
-    order = np.argsort(-corners, axis=-1)
-    corners = np.take_along_axis(corners, order, axis=-1)
-    hours_active = np.cumsum(np.where(order < load.shape[-1], 1, -1), axis=-1)[..., :-1]
-    drops = -np.diff(corners, axis=-1)
-    used = drops * hours_active
-    left = energy - (np.cumsum(used, axis=-1) - used)
-    fallen = np.where(left > 0, np.minimum(drops, left / np.maximum(hours_active, 1e-12)), 0)
-    level = corners[..., :1] - fallen.sum(axis=-1, keepdims=True)
-    return load - np.clip(load - np.maximum(level, load.mean(axis=-1, keepdims=True)), 0, power)
+def _lowest_level(days: np.ndarray, power: np.ndarray, energy: np.ndarray) -> np.ndarray:
+    """Energy used is piecewise linear in the level: an hour joins at its load and leaves at load − power."""
+    corners = np.sort(np.hstack([days, days - power[:, None]]))
+    by_hour, day = np.ascontiguousarray(days.T), np.arange(len(days))
+
+    def used(corner: np.ndarray) -> np.ndarray:
+        return np.minimum(np.maximum(by_hour - corners[day, corner], 0), power).sum(axis=0)
+
+    low, high = np.zeros_like(day), np.full_like(day, corners.shape[1] - 1)
+    for _ in range(corners.shape[1].bit_length()):
+        middle = (low + high) // 2
+        too_low = used(middle) > energy
+        low, high = np.where(too_low, middle, low), np.where(too_low, high, middle)
+    used_at_high = used(high)
+    share = np.minimum((energy - used_at_high) / np.maximum(used(low) - used_at_high, 1e-18), 1)
+    return corners[day, high] - share * (corners[day, high] - corners[day, low])

@@ -22,7 +22,9 @@ class Programmes:
 def apply_programmes(system: System, y: int, shape: np.ndarray) -> Programmes:
     sold, interruptible, cost = np.ones(shape.shape[:2]), np.zeros(shape.shape[:2]), np.zeros(shape.shape[:2])
     table = system.tables["dsm"]
-    shape = shape.copy() if len(table) else shape
+    if table.empty:
+        return Programmes(sold, shape, interruptible, cost)
+    shape = shape.copy()
     # Efficiency goes first, so that the other kinds act on, and pay for, only the load that is left.
     for kind in ("efficiency", "shifting", "interruptible"):
         for row in table[table.kind == kind].itertuples():

@@ -21,7 +21,6 @@ from emm.solver import Solution, Solver
 _FIRM_FEE = 0.05  # $/kW a season, so that firm trade that helps nobody is not made
 _TIE_LIFE_YEARS = 50
 _STRICT_PAYMENT = 1000  # $/MWh: where no payment is allowed, only an impossible standard is missed
-_FREE_ROUNDS = 2
 
 
 class Planner:
@@ -108,11 +107,13 @@ class YearPlanner:
         self._data = self._standing_data()
 
     def first_guess(self) -> Plan:
-        """No builds, and last year's firm trade."""
-        costs, none = self.costs, np.zeros_like(self.system.base_gw)
+        """Last year's builds and firm trade again, so that the first credits are near the final ones."""
+        costs, none, last = self.costs, np.zeros_like(self.system.base_gw), max(self.y - 1, 0)
+        chosen_gw = self.state["added"][last] - self.system.announced_gw[last].clip(min=0)
         return Plan(
-            *(none, none, costs.overnight_usd_per_kw, costs.capital_usd_per_kw, costs.charge_usd_per_kw_year),
-            *(self.state["firm_trade"][max(self.y - 1, 0)], self.tie_gw),
+            *(chosen_gw.clip(0, costs.room_gw) * self.system.buildable, none),
+            *(costs.overnight_usd_per_kw, costs.capital_usd_per_kw, costs.charge_usd_per_kw_year),
+            *(self.state["firm_trade"][last], self.tie_gw),
             *(none[:, 0], none[:, 0], none[:, 0], self.target, self.target),
         )
 
@@ -135,9 +136,9 @@ class YearPlanner:
         )
         most_gw = limit_gw.clip(0, self.costs.room_gw) * (y >= system.new_plant["lead_years"])
         least_gw = np.zeros_like(most_gw)
-        if rounds_done >= _FREE_ROUNDS:
+        if rounds_done:
             # The credits of wind, solar and storage hold only near the last plan, so these move less.
-            reach_gw = np.where(system.is_kind("thermal"), np.inf, most_gw * 0.25 ** (rounds_done - 1))
+            reach_gw = np.where(system.is_kind("thermal"), np.inf, most_gw * 0.25**rounds_done)
             least_gw = np.clip(last.built_gw - reach_gw, 0, most_gw)
             most_gw = np.minimum(last.built_gw + reach_gw, most_gw)
         standing_twh = (self.standing.output_gw @ system.hours * system.credits_per_mwh).sum(axis=1) / 1000

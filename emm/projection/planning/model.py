@@ -10,7 +10,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.core as pyo  # `pyomo.environ` would also load every solver plug-in
 
 Plant = tuple[str, str]  # region, technology
 Tie = tuple[str, str]  # from, to

@@ -28,10 +28,8 @@ def competitive_prices(books: Books, regulated: Regulated) -> Competitive:
     """`(energy + reliability) × losses + fixed O&M + overheads + income tax`, taxed, and then the wires."""
     system, load, y = books.system, books.risk.load, books.y
     pricing, sales_twh = system.settings.pricing, books.sales_twh[:, None]
-    by_point = (
-        np.stack([books.dispatch.energy_price, books.reliability_price], axis=1)
-        @ books.dispatch.slices.point_hours.T
-    )
+    by_slice = books.dispatch.energy_price, books.reliability_price
+    by_point = np.stack([books.dispatch.slices.hours_times(price) for price in by_slice], axis=1)
     losses = system.region["load_to_sales_ratio"][:, None]
     energy, reliability = (by_point @ load.shape.transpose(0, 2, 1)).transpose(1, 0, 2) * losses / 1000
     credit_cost = books.credit_price * books.credits_due_twh
