@@ -46,5 +46,5 @@ def project(
         settings=json.dumps(scenario.settings.model_dump(mode="json")),
         input_hashes=json.dumps(input_hashes(scenario)),
         warnings=json.dumps([*scenario._warnings, *cautions(state.dataset, is_subset)]),
-        solver_seconds=sum(solver.seconds for solver in model.solvers),
+        solver_seconds=model.solver_seconds,
     )

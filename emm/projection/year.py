@@ -1,6 +1,7 @@
 """One year: plan, then iterate prices, load, dispatch and reliability to a fixed point."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -31,11 +32,18 @@ class Model:
         self.system = system
         self.demand = Demand(system)
         self.dispatcher = Dispatcher(system)
-        flat = np.zeros_like(system.hours)
-        self.state = State(system, len(dispatch_slices(system, flat).season))
+        self.state = State(system, len(dispatch_slices(system, np.zeros_like(system.hours)).season))
+
+    @cached_property
+    def planner(self) -> Planner:
+        """Built on first use, because readers of a finished run need no LP."""
+        system, flat = self.system, np.zeros_like(self.system.hours)
         supply = _evenly_maintained(system, standing_fleet(system, self.state, 0))
-        self.planner = Planner(supply, block_slices(system, flat, system.settings.slices.planning_blocks))
-        self.solvers = [self.planner.solver, *self.dispatcher.solvers]
+        return Planner(supply, block_slices(system, flat, system.settings.slices.planning_blocks))
+
+    @property
+    def solver_seconds(self) -> float:
+        return sum(solver.seconds for solver in (self.planner.solver, *self.dispatcher.solvers))
 
 
 @dataclass(frozen=True)

@@ -87,3 +87,11 @@ def test_the_sun_peaks_later_in_the_west_on_one_clock():
     daily = system.new_profile[:, system.technologies.index("solar")].reshape(25, 36, 24).mean(axis=1)
     noon = dict(zip(system.regions, daily @ np.arange(24) / daily.sum(axis=1), strict=True))
     assert 2.5 < noon["CASO"] - noon["ISNE"] < 4
+
+
+def test_a_fixed_margin_does_not_leave_the_maintenance_seasons_short():
+    """Planners set a margin of 15% so as to lose a few hours a year at most."""
+    settings = {"planning.reserve_rule": "margin", "regions": ["NYCW", "NYUP", "PJME"], "end_year": 2045}
+    city = emm.run("reference", settings, save=False).dataset.sel(region="NYCW", year=slice(2028, None))
+    assert city.reserve_margin.min() == pytest.approx(0.15, abs=0.004)
+    assert city.lole.max() < 2.4

@@ -78,7 +78,7 @@ def requirement(risk: Risk, target: np.ndarray) -> Requirement:
 def expected(risk: Risk, required: Requirement, firm_change_gw: np.ndarray, target: np.ndarray) -> np.ndarray:
     """The rule's left side as the LP sees it: a reserve margin, or $/kW-year."""
     if risk.system.settings.planning.reserve_rule == "margin":
-        return (risk.season_margin + firm_change_gw / risk.peak_gw[:, None]).min(axis=1)
+        return (_margin_in_service(risk) + firm_change_gw / risk.peak_gw[:, None]).min(axis=1)
     before_gw = np.cumsum(required.width_gw[..., :-1], axis=-1)
     before_gw = np.concatenate([np.zeros_like(before_gw[..., :1]), before_gw], axis=-1)
     short_gw = np.clip((required.safe_gw - firm_change_gw)[..., None] - before_gw, 0, required.width_gw)
@@ -90,7 +90,7 @@ def holds(risk: Risk, expected: np.ndarray, target: np.ndarray) -> np.ndarray:
     rule = risk.system.settings.planning.reserve_rule
     if rule == "margin":
         ample = _margin_wanted(risk.system) + 2 * _MARGIN_TOLERANCE
-        exact = risk.season_margin.min(axis=1)
+        exact = _margin_in_service(risk).min(axis=1)
         return np.abs(np.minimum(exact, ample) - np.minimum(expected, ample)) <= _MARGIN_TOLERANCE
     least = 0.9 if rule == "row" else 0.1
     exact, planned = ((left / target).clip(least, 1.5) for left in (risk.value, expected))
@@ -102,12 +102,24 @@ def _margin_wanted(system: System) -> np.ndarray:
     return system.region["reference_reserve_margin"] if given is None else np.full(len(system.regions), given)
 
 
+def _off_season_outage(risk: Risk) -> np.ndarray:
+    """The share of each plant that is in maintenance, beyond that of the season with the least."""
+    system, in_service = risk.system, risk.supply.in_service
+    counted = nameplate_share(system) * system.is_kind("thermal", "hydro")
+    return counted[:, None] * (in_service.max(axis=2, keepdims=True) - in_service)
+
+
+def _margin_in_service(risk: Risk) -> np.ndarray:
+    """Were plant in maintenance counted, the LP would sell it as firm, and leave spring and autumn short."""
+    out_gw = np.einsum("rt,rtz->rz", risk.supply.fleet.gw, _off_season_outage(risk))
+    return risk.season_margin - out_gw / risk.peak_gw[:, None]
+
+
 def _fixed_margin(risk: Risk, credit: np.ndarray) -> Requirement:
     system = risk.system
-    credit = np.where(
-        system.is_kind("variable", "storage")[:, None], credit, nameplate_share(system)[:, None]
-    )
-    safe_gw = (_margin_wanted(system)[:, None] - risk.season_margin) * risk.peak_gw[:, None]
+    counted = nameplate_share(system)[:, None] - _off_season_outage(risk)
+    credit = np.where(system.is_kind("variable", "storage")[:, None], credit, counted)
+    safe_gw = (_margin_wanted(system)[:, None] - _margin_in_service(risk)) * risk.peak_gw[:, None]
     ones = np.ones((*safe_gw.shape, SEGMENTS))
     width_gw = np.where(np.arange(SEGMENTS) == 0, np.inf, 0) * ones
     zero = np.zeros(len(safe_gw))
