@@ -103,7 +103,7 @@ def _shapes(check: _Checker) -> Iterator[Fault]:
     yield from check.lacking("calendar", ["month", "day_type"], product(_MONTHS, DAY_TYPES))
     if not 364 <= (days := frames["calendar"].days.sum()) <= 366:
         yield Fault(check.files["calendar"], f"the days sum to {days:g}, expected 365", column="days")
-    has_shape = frames["regions"].region.isin(frames["load_shapes"].region)
+    has_shape = frames["regions"].region.isin(frames["load_shapes"].region.unique())
     for region in frames["regions"].region[~has_shape]:
         cause = f"has no row for region {region}, and {check.files['hourly_load']} has no column for it"
         yield Fault(check.files["load_shapes"], cause)

@@ -59,8 +59,8 @@ class Dispatcher:
         gwh, duals = np.empty_like(upper), np.empty_like(demand_gwh)
         objective = 0.0
         for season, solver in enumerate(self.solvers):
-            inside = slices.season == season
-            count = int(inside.sum())
+            first, end = np.searchsorted(slices.season, [season, season + 1]).tolist()
+            inside, count = slice(first, end), end - first
             balance = (demand_gwh[:, inside] - TIE_BREAK_GWH).clip(min=0).ravel()
             season_lower = np.zeros(len(season_gwh))
             program = LinearProgram(
@@ -86,7 +86,8 @@ class Dispatcher:
         output_gwh[storage] -= used["charge"]
         thermal, step_twh = (steps.region, steps.technology), used["thermal"].sum(axis=1) / 1000
         co2_mt = np.zeros_like(running_cost)
-        np.add.at(output_gwh, thermal, used["thermal"])
+        starts = np.flatnonzero(np.diff(thermal, prepend=-1).any(axis=0))  # of each plant's steps
+        output_gwh[steps.region[starts], steps.technology[starts]] += np.add.reduceat(used["thermal"], starts)
         np.add.at(running_cost, thermal, step_twh * step_cost)
         np.add.at(co2_mt, thermal, step_twh * steps.heat_rate * system.co2_tonnes_per_mmbtu[steps.technology])
         return Dispatch(

@@ -134,7 +134,7 @@ def _curve(risk: Risk, target: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     s, z, g1, g2 = cumulants.standardise(margin + risk.turbine[:, None, None] / 2)
     probes_gw, chances = [], []
     for season, season_hours in enumerate(risk.system.season_hours):
-        s_, z_, g1_, g2_ = (values[:, None, season_of == season] for values in (s, z, g1, g2))
+        s_, z_, g1_, g2_ = (each.compress(season_of == season, axis=1)[:, None] for each in (s, z, g1, g2))
         added_gw = ((z_ - _PROBES[:, None]) * s_).max(axis=2)
         added_gw = -np.sort(-np.column_stack([added_gw, np.zeros(len(added_gw))]))  # exact at the last plan
         chance = cumulants.raw_probability((z_ - added_gw[..., None] / s_).clip(-12, 12), g1_, g2_).clip(0, 1)
