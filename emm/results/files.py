@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 
 from emm.errors import EmmError
@@ -42,7 +43,16 @@ def csv_bytes(table: pd.DataFrame, header: bool = True) -> bytes:
         risky = {text: _inert(text) for text in table[name].unique() if _inert(text) is not text}
         if risky:
             table[name] = table[name].astype(object).replace(risky)
-    return table.to_csv(index=False, header=header, float_format="%.9g", lineterminator="\n").encode()
+    for name in table.select_dtypes("float"):
+        table[name] = _as_text(table[name])
+    return table.to_csv(index=False, header=header, lineterminator="\n").encode()
+
+
+def _as_text(numbers: pd.Series) -> pd.Series:
+    """Each distinct value is formatted once, which takes far less time than `float_format`."""
+    codes, distinct = pd.factorize(numbers + 0.0)  # adding zero drops the sign of -0
+    texts = np.array([*(f"{value:.9g}" for value in distinct.tolist()), ""], dtype=object)  # NaN has code -1
+    return pd.Series(texts[codes], numbers.index, dtype=object)
 
 
 def _inert(text: object) -> object:
