@@ -40,8 +40,8 @@ def against_pypower(path):
     from pypower.api import ppoption, rundcopf
     from pypower.idx_bus import LAM_P
 
-    from emm.inputs.source import Source
     from emm.network.matpower import _parse
+    from emm.reading.source import Source
 
     scalars, matrices = _parse(Source(str(path), path.read_bytes()))
     case = {name: np.array(matrices[name].rows) for name in ("bus", "gen", "branch", "gencost")}

@@ -15,7 +15,7 @@ import pandas as pd
 import pypsa
 import xarray as xr
 
-from emm.projection.points import ratio
+from emm.arrays import ratio
 from emm.projection.supply import plants_of
 
 # The fastest that were tried. Interior point and no presolve were slower; a saved basis gained nothing.

@@ -8,16 +8,16 @@ from typing import Any
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from emm.agents import tables as agents
-from emm.inputs.declaration import Column, Table
-from emm.inputs.settings import DataSetSettings, Settings
-from emm.inputs.study_file import StudySettings
-from emm.inputs.tables import TABLES
-from emm.inputs.validation import dotted_fields, range_of, unit_of
+from emm.companions.market import tables as agents
+from emm.companions.wheeling import tables as wheeling
 from emm.network import tables as network
+from emm.network.study_file import StudySettings
 from emm.projection.state import COMPONENTS, VARIABLES
+from emm.reading.declaration import Column, Table
+from emm.reading.validation import dotted_fields, range_of, unit_of
 from emm.results.tables import TABLES as OUTPUT_TABLES
-from emm.wheeling import tables as wheeling
+from emm.scenario.settings import DataSetSettings, Settings
+from emm.scenario.tables import TABLES
 
 NOTICE = "<!-- Written by docs/generate_reference.py. Change the declarations and run `make docs`. -->"
 

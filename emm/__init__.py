@@ -7,20 +7,20 @@ from emm._version import __version__
 from emm.errors import EmmError, InputError
 
 if TYPE_CHECKING:
-    from emm.agents.strategies import Bid
-    from emm.inputs.project import init
-    from emm.inputs.scenario import Scenario, load_scenario
-    from emm.reliability.adequacy import adequacy
-    from emm.results.report import write_report as report
+    from emm.companions.adequacy.call import adequacy
+    from emm.companions.market.call import market
+    from emm.companions.market.strategies import Bid
+    from emm.companions.opf.call import opf
+    from emm.companions.scarcity.netcone import netcone
+    from emm.companions.scarcity.ordc import ordc
+    from emm.companions.wheeling.call import wheel
+    from emm.results.report.writing import write_report as report
     from emm.results.run import Run, open_run
-    from emm.results.study import Study
-    from emm.running import run
-    from emm.studies.market import market
-    from emm.studies.netcone import netcone
-    from emm.studies.opf import opf
-    from emm.studies.ordc import ordc
-    from emm.studies.wheel import wheel
-    from emm.sweeping.sweep import sweep
+    from emm.runner.single import run
+    from emm.runner.sweep import sweep
+    from emm.scenario.project import init
+    from emm.scenario.scenario import Scenario, load_scenario
+    from emm.writing.study import Study
 
 __all__ = [
     "Bid",
@@ -46,22 +46,22 @@ __all__ = [
 
 # Imported on first use, so that `emm --help` does not wait for pandas and Pyomo.
 _HOMES = {
-    "Bid": "agents.strategies.Bid",
+    "Bid": "companions.market.strategies.Bid",
     "Run": "results.run.Run",
-    "Scenario": "inputs.scenario.Scenario",
-    "Study": "results.study.Study",
-    "market": "studies.market.market",
-    "netcone": "studies.netcone.netcone",
-    "opf": "studies.opf.opf",
-    "ordc": "studies.ordc.ordc",
-    "adequacy": "reliability.adequacy.adequacy",
-    "init": "inputs.project.init",
-    "load_scenario": "inputs.scenario.load_scenario",
+    "Scenario": "scenario.scenario.Scenario",
+    "Study": "writing.study.Study",
+    "adequacy": "companions.adequacy.call.adequacy",
+    "init": "scenario.project.init",
+    "load_scenario": "scenario.scenario.load_scenario",
+    "market": "companions.market.call.market",
+    "netcone": "companions.scarcity.netcone.netcone",
     "open_run": "results.run.open_run",
-    "report": "results.report.write_report",
-    "run": "running.run",
-    "sweep": "sweeping.sweep.sweep",
-    "wheel": "studies.wheel.wheel",
+    "opf": "companions.opf.call.opf",
+    "ordc": "companions.scarcity.ordc.ordc",
+    "report": "results.report.writing.write_report",
+    "run": "runner.single.run",
+    "sweep": "runner.sweep.sweep",
+    "wheel": "companions.wheeling.call.wheel",
 }
 
 

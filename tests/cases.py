@@ -5,7 +5,7 @@ import io
 
 import emm
 from emm.cli import main
-from emm.inputs.tables import DAY_TYPES
+from emm.scenario.tables import DAY_TYPES
 
 HOURS = ",".join(f"h{hour:02d}" for hour in range(1, 25))
 DAYS_IN_MONTH = (31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31)

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from emm._version import __version__
-from emm.cli import adequacy, export, inputs, market, netcone, opf, ordc, report, run, sweep, wheel
+from emm.cli import adequacy, export, market, netcone, opf, ordc, report, run, scenarios, sweep, wheel
 from emm.errors import EmmError
 
 app = typer.Typer(
@@ -17,9 +17,9 @@ app = typer.Typer(
 for command in (
     run.run,
     sweep.sweep,
-    inputs.init,
-    inputs.validate,
-    inputs.scenarios,
+    scenarios.init,
+    scenarios.validate,
+    scenarios.scenarios,
     export.export,
     report.report,
     adequacy.adequacy,

@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-import emm
 from emm.cli import common
 
 if TYPE_CHECKING:
-    from emm.reliability.adequacy import AddedUnit, Adequacy
+    from emm.companions.adequacy.call import AddedUnit, Adequacy
 
 
 def adequacy(
@@ -31,20 +30,23 @@ def adequacy(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
 ) -> None:
     """Find a fleet's loss-of-load expectation and unserved energy."""
-    from emm.reliability import adequacy_inputs as inputs
+    from emm.companions.adequacy.call import adequacy as solve
+    from emm.companions.adequacy.tables import LOAD_FACTOR
+    from emm.reading.given import read_option
+    from emm.reliability.units import CAPACITY, LOAD_UNCERTAINTY, OUTAGE_RATE
 
     add_mw, add_outage_rate = None, 0.0
     if add is not None:
         size, colon, rate = add.partition(":")
-        add_mw = inputs.read_option(size, inputs.CAPACITY, "--add MW")
+        add_mw = read_option(size, CAPACITY, "--add MW")
         if colon:
-            add_outage_rate = inputs.read_option(rate, inputs.OUTAGE_RATE, "--add OUTAGE_RATE")
-    result = emm.adequacy(
+            add_outage_rate = read_option(rate, OUTAGE_RATE, "--add OUTAGE_RATE")
+    result = solve(
         units,
         load,
         method=method,
-        load_uncertainty=inputs.read_option(load_uncertainty, inputs.LOAD_UNCERTAINTY, "--load-uncertainty"),
-        load_factor=inputs.read_option(load_factor, inputs.LOAD_FACTOR, "--load-factor"),
+        load_uncertainty=read_option(load_uncertainty, LOAD_UNCERTAINTY, "--load-uncertainty"),
+        load_factor=read_option(load_factor, LOAD_FACTOR, "--load-factor"),
         add_mw=add_mw,
         add_outage_rate=add_outage_rate,
     )

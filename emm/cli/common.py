@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from emm.results.run import Run
-    from emm.results.study import Study
+    from emm.writing.study import Study
 
 _MOST_WARNINGS = 10
 
@@ -52,7 +52,7 @@ def pairs(given: list[str] | None, flag: str) -> dict[str, str]:
 
 
 def overrides(given: list[str] | None) -> dict[str, Any]:
-    from emm.inputs.yaml_loader import parse_value
+    from emm.reading.yaml_loader import parse_value
 
     return {key: parse_value(text, f"--set {key}") for key, text in pairs(given, "--set").items()}
 
@@ -97,3 +97,15 @@ def finish_study(study: "Study", table: "pd.DataFrame | None" = None) -> None:
         print_table([list(table.columns), *table.itertuples(index=False)])
     print_warnings(study.warnings)
     print(f"Results are in {study.folder}; open report.html there")
+
+
+def share(text: str) -> float:
+    """`0.05` or `5%`. The study checks the range."""
+    try:
+        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
+    except ValueError:
+        raise typer.BadParameter(f"found {text!r}, expected a share such as 0.05 or 5%") from None
+
+
+def share_option(meaning: str) -> Any:
+    return typer.Option(metavar="SHARE", parser=share, help=meaning)

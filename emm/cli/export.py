@@ -3,7 +3,6 @@ from typing import Annotated
 
 import typer
 
-import emm
 from emm.cli import common
 
 
@@ -27,9 +26,10 @@ def export(
     iamc: Annotated[bool, typer.Option("--iamc", help="The IAMC layout, which pyam reads.")] = False,
 ) -> None:
     """Write the retail prices of a run or a sweep to a CSV file or a workbook."""
-    from emm.results.export import export_prices
+    from emm.results.export.prices import export_prices
+    from emm.results.run import open_run
 
-    results = emm.open_run(folder)
+    results = open_run(folder)
     path = export_prices(results, to, by=by, detail=detail, unit=unit, nominal=nominal, iamc=iamc)
     common.print_warnings(results.warnings)
     print(f"Prices are in {path}")

@@ -2,7 +2,6 @@ from typing import Annotated
 
 import typer
 
-import emm
 from emm.cli import common
 
 
@@ -15,7 +14,9 @@ def market(
     force: common.Force = False,
 ) -> None:
     """Simulate companies that bid strategically on a network."""
-    results = emm.market(study, common.overrides(overrides), out=out, force=force)
+    from emm.companions.market.call import market as solve
+
+    results = solve(study, common.overrides(overrides), out=out, force=force)
     common.finish_study(
         results, results.tables["companies"][["company", "kind", "profit_usd", "profit_at_cost_usd"]]
     )

@@ -3,9 +3,8 @@ from typing import Annotated
 
 import typer
 
-import emm
 from emm.cli import common
-from emm.cli.ordc import share_option
+from emm.cli.common import share_option
 
 
 def netcone(
@@ -47,4 +46,7 @@ def netcone(
     force: common.Force = False,
 ) -> None:
     """Find the net cost of new entry and capacity's price. Default: Reeder's example."""
-    common.finish_study(emm.netcone(**locals()))
+    options = dict(locals())
+    from emm.companions.scarcity.netcone import netcone as solve
+
+    common.finish_study(solve(**options))

@@ -3,7 +3,6 @@ from typing import Annotated
 
 import typer
 
-import emm
 from emm.cli import common
 
 
@@ -25,8 +24,10 @@ def opf(
     force: common.Force = False,
 ) -> None:
     """Find nodal prices by DC optimal power flow."""
+    from emm.companions.opf.call import opf as solve
+
     common.finish_study(
-        emm.opf(
+        solve(
             case,
             tables=tables,
             n_1=n_1,

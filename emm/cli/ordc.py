@@ -1,22 +1,10 @@
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-import emm
 from emm.cli import common
-
-
-def share(text: str) -> float:
-    """`0.05` or `5%`. The study checks the range."""
-    try:
-        return float(text[:-1]) / 100 if text.endswith("%") else float(text)
-    except ValueError:
-        raise typer.BadParameter(f"found {text!r}, expected a share such as 0.05 or 5%") from None
-
-
-def share_option(meaning: str) -> Any:
-    return typer.Option(metavar="SHARE", parser=share, help=meaning)
+from emm.cli.common import share_option
 
 
 def ordc(
@@ -58,7 +46,10 @@ def ordc(
     force: common.Force = False,
 ) -> None:
     """Draw the demand curve for operating reserve. Default: Hogan's example."""
-    study = emm.ordc(**locals())
+    options = dict(locals())
+    from emm.companions.scarcity.ordc import ordc as solve
+
+    study = solve(**options)
     prices = [(f"{row['reserve_mw']:,.10g}", f"{row['usd_per_mwh']:,.2f}") for row in study.summary["prices"]]
     common.print_table([("Reserve, MW", "$/MWh"), *prices])
     print()

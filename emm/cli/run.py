@@ -2,7 +2,6 @@ from typing import Annotated
 
 import typer
 
-import emm
 from emm.cli import common
 
 
@@ -15,10 +14,11 @@ def run(
 ) -> None:
     """Project a scenario and write a run folder."""
     from emm.results.summary import summary_rows
+    from emm.runner.single import run as solve
 
     scenario = scenario if resume else common.named(scenario)
     with common.on_interrupt("The finished years are saved; repeat the command with --resume."):
-        results = emm.run(
+        results = solve(
             scenario, common.overrides(settings), out=out, resume=resume, force=force, progress=True
         )
     common.finish(results, summary_rows(results.dataset))

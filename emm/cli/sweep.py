@@ -2,7 +2,6 @@ from typing import Annotated
 
 import typer
 
-import emm
 from emm.cli import common
 
 
@@ -26,14 +25,15 @@ def sweep(
 
     Repeating the command solves only the cases that are missing or whose inputs changed.
     """
-    from emm.inputs.yaml_loader import parse_value
+    from emm.reading.yaml_loader import parse_value
     from emm.results.summary import sweep_rows
+    from emm.runner.sweep import sweep as solve
 
     listed = {
         key: parse_value(f"[{text}]", f"--vary {key}") for key, text in common.pairs(vary, "--vary").items()
     }
     with common.on_interrupt("The finished cases are saved; repeat the command to go on."):
-        results = emm.sweep(
+        results = solve(
             common.named(scenario),
             listed,
             common.overrides(settings),

@@ -2,7 +2,6 @@ from typing import Annotated
 
 import typer
 
-import emm
 from emm.cli import common
 
 
@@ -15,6 +14,8 @@ def wheel(
     force: common.Force = False,
 ) -> None:
     """Find the rates for carrying power across other utilities' lines."""
-    results = emm.wheel(study, common.overrides(overrides), out=out, force=force)
+    from emm.companions.wheeling.call import wheel as solve
+
+    results = solve(study, common.overrides(overrides), out=out, force=force)
     columns = ["wheeler", "ideal_usd_per_mwh", "reconciled_usd_per_mwh"]
     common.finish_study(results, results.tables["yearly"][columns])

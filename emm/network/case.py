@@ -10,16 +10,16 @@ import pandas as pd
 from scipy import sparse
 
 from emm.errors import Fault, refuse, suggestion
-from emm.inputs.declaration import Table
-from emm.inputs.reader import fold
-from emm.inputs.study_file import StudyFile, StudySettings
-from emm.inputs.table_set import Frames, find_sources, match_names, read_table_set, row_faults, stored_tables
 from emm.network.costs import offers_at_cost
 from emm.network.grid import DcLines, Interfaces, Network, Offers, Reserves
 from emm.network.matpower import read_matpower
 from emm.network.program import Hour
 from emm.network.reserves import positions, read_reserves
+from emm.network.study_file import StudyFile, StudySettings
 from emm.network.tables import EVERY_AREA, NETWORK_TABLES, STUDY_TABLES, TABLES, WHOLE_SYSTEM
+from emm.reading.declaration import Table
+from emm.reading.reader import fold
+from emm.reading.table_set import Frames, find_sources, match_names, read_table_set, row_faults, stored_tables
 
 LEAST_REACTANCE_PU = 1e-9
 

@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 
 from emm.errors import Fault, InputError, refuse
-from emm.inputs.cells import expectation, quoted
-from emm.inputs.decoding import decode
-from emm.inputs.reader import empty_table
-from emm.inputs.source import Source
-from emm.inputs.table_set import Frames
 from emm.network.tables import NETWORK_TABLES
+from emm.reading.cells import expectation, quoted
+from emm.reading.decoding import decode
+from emm.reading.reader import empty_table
+from emm.reading.source import Source
+from emm.reading.table_set import Frames
 
 _TEXT_OR_COMMENT = re.compile(r"""'[^'\n]*'|"[^"\n]*"|[%#].*""")
 _ASSIGNMENT = re.compile(r"\w+\.([\w.]+)\s*=\s*(.*)")

@@ -9,7 +9,7 @@ import pandas as pd
 from emm.network.case import Case
 from emm.network.clearing import Cleared
 from emm.network.program import Hour
-from emm.results.study import stacked_tables
+from emm.writing.study import stacked_tables
 
 _BINDING_USD_PER_MWH = 1e-6
 

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from emm.errors import Fault
-from emm.inputs.reader import fold
-from emm.inputs.table_set import Frames
 from emm.network.grid import Offers, Reserves
+from emm.reading.reader import fold
+from emm.reading.table_set import Frames
 
 
 def positions(names: pd.Series, among: pd.Series | np.ndarray | list[str]) -> np.ndarray:

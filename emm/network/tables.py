@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from emm.inputs.declaration import SHARE, Column, Table, name_column, optional_number
+from emm.reading.declaration import SHARE, Column, Table, name_column, optional_number
 
 EVERY_AREA = "all"
 WHOLE_SYSTEM = "system"

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from emm.inputs.tables import NATION
 from emm.reliability.cumulants import SKEW_LIMIT
+from emm.scenario.tables import NATION
 
 _MISSED_SHARE = 0.75  # of a standard; some compliance payments are ordinary, and are in the `policy` table
 _RESIDUAL_SHARE = 0.6  # of the retail price

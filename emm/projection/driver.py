@@ -8,13 +8,13 @@ import xarray as xr
 from threadpoolctl import threadpool_limits
 
 from emm._version import __version__
-from emm.inputs.limits import FORMAT_VERSION
-from emm.inputs.scenario import Scenario, input_hashes
+from emm.formats import FORMAT_VERSION
 from emm.projection.cautions import cautions
 from emm.projection.closing import close_the_books
 from emm.projection.policy import check_standards, solve_within_cap
 from emm.projection.system import System
 from emm.projection.year import Model, Year
+from emm.scenario.scenario import Scenario, input_hashes
 
 YearValues = Mapping[str, np.ndarray]
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from emm.inputs.settings import Finance
+from emm.scenario.settings import Finance
 
 
 def nominal_rate(finance: Finance) -> float:

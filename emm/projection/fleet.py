@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from emm.projection.points import ratio
+from emm.arrays import ratio
 from emm.projection.state import State
 from emm.projection.system import System
 

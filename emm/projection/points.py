@@ -8,7 +8,6 @@ from scipy import sparse
 
 DAYS = 36  # 12 months × 3 day types
 POINTS = DAYS * 24
-HOURS_PER_YEAR = 8760
 MONTH = np.repeat(np.arange(1, 13), 72)
 HOUR = np.tile(np.arange(1, 25), DAYS)  # hour ending
 
@@ -18,16 +17,6 @@ def on_one_clock(local: np.ndarray, hours_behind: np.ndarray) -> np.ndarray:
     by_day = local.reshape(*local.shape[:-1], DAYS, 24)
     moved = [np.roll(region, shift, axis=-1) for region, shift in zip(by_day, hours_behind, strict=True)]
     return np.array(moved).reshape(local.shape)
-
-
-def members(index: np.ndarray, count: int) -> np.ndarray:
-    """An (item, group) matrix of ones and zeros, which sums items into their groups."""
-    return (index[:, None] == np.arange(count)).astype(float)
-
-
-def ratio(top: np.ndarray, bottom: np.ndarray, otherwise: float | np.ndarray = 0.0) -> np.ndarray:
-    """`top / bottom`, or `otherwise` where the bottom is not positive."""
-    return np.where(bottom > 0, top / np.where(bottom > 0, bottom, 1), otherwise)
 
 
 @lru_cache(maxsize=16)

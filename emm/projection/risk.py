@@ -5,7 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from emm.projection.points import DAYS, HOURS_PER_YEAR, Slices, members, ratio
+from emm.arrays import HOURS_PER_YEAR, members, ratio
+from emm.projection.points import DAYS, Slices
 from emm.projection.records import Load
 from emm.projection.supply import Supply
 from emm.projection.system import System

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from emm.inputs.tables import ALL_SECTORS, NATION, SECTORS, STAGES
 from emm.projection.system import System
+from emm.scenario.tables import ALL_SECTORS, NATION, SECTORS, STAGES
 
 OWNERS = ("private", "public")
 COMPONENTS = (

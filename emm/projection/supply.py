@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 
+from emm.arrays import ratio
 from emm.projection.fleet import Fleet
-from emm.projection.points import Slices, ratio
+from emm.projection.points import Slices
 from emm.projection.system import System
 
 _LEAST_STORAGE_COST = 0.01  # $/MWh; at a price of zero, storage would otherwise cycle for nothing

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emm.inputs.reader import fold
-from emm.inputs.scenario import Scenario, tables_of
-from emm.inputs.tables import DAY_TYPES, EVERY_REGION, SECTORS
+from emm.arrays import HOURS_PER_YEAR, members, ratio
 from emm.projection import series
-from emm.projection.points import HOURS_PER_YEAR, MONTH, POINTS, members, on_one_clock, ratio
+from emm.projection.points import MONTH, POINTS, on_one_clock
+from emm.reading.reader import fold
+from emm.scenario.scenario import Scenario, tables_of
+from emm.scenario.tables import DAY_TYPES, EVERY_REGION, SECTORS
 
 _SUMMER_MONTHS = (5, 6, 7, 8, 9)
 _UNBUILDABLE_LIFE_YEARS = 1000  # an announced plant that is not in `new_plants` does not retire by age

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from emm.arrays import ratio
 from emm.projection.damping import DualMixer, PriceSteps
 from emm.projection.dispatch.efd import Dispatcher
 from emm.projection.dispatch.maintenance import maintenance_weight
@@ -13,7 +14,6 @@ from emm.projection.load.demand import Demand
 from emm.projection.load.slicing import block_slices, dispatch_slices
 from emm.projection.planning import reserve_row
 from emm.projection.planning.ecp import Planner, YearPlanner
-from emm.projection.points import ratio
 from emm.projection.pricing.costs import Books
 from emm.projection.pricing.final import Prices, final_prices, sector_sums
 from emm.projection.records import Load, Plan

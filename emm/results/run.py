@@ -1,90 +1,19 @@
 """The results of a run or a sweep, as Python sees them."""
 
-import itertools
-import json
 import os
-from collections.abc import Iterator
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
-import xarray as xr
 
 from emm.errors import Fault, InputError, suggestion
-from emm.results.folder import MANIFEST, RUNS, Folder, read_manifest
+from emm.results.cases import Results
 from emm.results.storage import RESULTS, open_netcdf
-from emm.results.tables import TABLES, make_table
+from emm.results.tables import TABLES
+from emm.writing.folder import MANIFEST, REPORT, RUNS, read_manifest
 
-REPORT = "report.html"
 RESULT_FILES = (RESULTS, REPORT, *(f"tables/{name}.csv" for name in TABLES))
 
-# For each dimension whose labels can differ between cases, a variable that is never NaN where a label is used
-_WITNESSES = {
-    "year": "deflator",
-    "region": "peak",
-    "division": "division_sales",
-    "service": "service_sales",
-    "technology": "capacity",
-    "tie": "flow",
-    "slice": "slice_hours",
-}
 
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Run:
+class Run(Results):
     """`dataset` is the whole labelled state, with units. `folder` is None if nothing was saved."""
-
-    dataset: xr.Dataset
-    folder: Path | None = None
-
-    def __repr__(self) -> str:
-        years = self.dataset.year.values
-        return f"<emm.Run {self.name!r}, {years[0]} to {years[-1]}, in {self.folder or 'memory'}>"
-
-    @property
-    def name(self) -> str:
-        return str(self.dataset.attrs["scenario"])
-
-    @property
-    def settings(self) -> dict[str, Any]:
-        """Every setting, nested as in a scenario file. For a sweep, those of its first case."""
-        return json.loads(self.dataset.attrs["settings"])
-
-    @property
-    def warnings(self) -> list[str]:
-        return json.loads(self.dataset.attrs["warnings"])
-
-    @property
-    def converged(self) -> bool:
-        """Whether every year converged; for a sweep, also whether every case was solved."""
-        return bool((self.dataset.converged != 0).all())
-
-    @property
-    def varied(self) -> dict[str, list[Any]]:
-        """A sweep's keys, which are dimensions of `dataset`, with their values. Empty for a single run."""
-        return {
-            key: self.dataset[key].values.tolist()
-            for key in json.loads(self.dataset.attrs.get("varied", "[]"))
-        }
-
-    def cases(self) -> Iterator[tuple[dict[str, Any], xr.Dataset]]:
-        """Each solved case's varied values and dataset, one at a time. A single run is one case."""
-        varied = self.varied
-        if not varied:
-            yield {}, self.dataset
-            return
-        for values in itertools.product(*varied.values()):
-            labels = dict(zip(varied, values, strict=True))
-            case = self.dataset.sel(labels, drop=True)
-            if case.solved:
-                yield labels, _without_padding(case.drop_vars("solved"))
-
-    def table(self, name: str) -> pd.DataFrame:
-        """One of the long tables that a run folder has under `tables/`."""
-        if name not in TABLES:
-            raise InputError(Fault("table", f"{name!r} is not known; {suggestion(name, TABLES)}"))
-        return pd.concat([make_table(case, name, labels) for labels, case in self.cases()], ignore_index=True)
 
     def export(
         self,
@@ -97,25 +26,9 @@ class Run:
         iamc: bool = False,
     ) -> Path:
         """Write prices as `.csv` or `.xlsx`, as `emm export` does."""
-        from emm.results.export import export_prices  # it imports this module
+        from emm.results.export.prices import export_prices  # most runs need no spreadsheet library
 
         return export_prices(self, to, by=by, detail=detail, unit=unit, nominal=nominal, iamc=iamc)
-
-
-def write_report_into(folder: Folder, run: Run) -> None:
-    from emm.results.report import report_html  # it imports this module
-
-    folder.write({REPORT: report_html([run]).encode()})
-
-
-def _without_padding(case: xr.Dataset) -> xr.Dataset:
-    """Drop the labels that only other cases have."""
-    kept = {}
-    for dim, name in _WITNESSES.items():
-        present = case[name].notnull().any([other for other in case[name].dims if other != dim]).values
-        if not present.all():
-            kept[dim] = present
-    return case.isel(kept)
 
 
 def open_run(folder: str | os.PathLike[str]) -> Run:

@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from emm.errors import Fault, InputError
-from emm.inputs.validation import check_format_version
+from emm.formats import check_format_version
 
 RESULTS = "results.nc"
 

@@ -10,8 +10,8 @@ import pytest
 import xarray as xr
 
 import emm
-from emm.results.export import export_prices
-from emm.results.sheets import plain_workbook
+from emm.results.export.prices import export_prices
+from emm.writing.sheets import plain_workbook
 from tests.cases import command, write_case
 
 SALES = """region,division,sector,sales_twh,price_usd_per_mwh

@@ -10,9 +10,10 @@ import pytest
 import xarray as xr
 
 import emm
-from emm.results.folder import locked_folder
-from emm.results.report import charts, report_html, write_report
-from emm.results.report.page import number_text
+from emm.results.report.writing import report_html, write_report
+from emm.writing.folder import locked_folder
+from emm.writing.pages import charts
+from emm.writing.pages.page import number_text
 from tests.cases import FLEET, command, growing_case, write_case
 
 RISKY = ("</script><b>", "=1+1")

@@ -7,7 +7,8 @@ Nothing links one season to another, so the LP is solved a season at a time.
 import numpy as np
 from scipy import sparse
 
-from emm.projection.points import Slices, members, ratio, tie_breakers
+from emm.arrays import members, ratio
+from emm.projection.points import Slices, tie_breakers
 from emm.projection.records import Dispatch
 from emm.projection.supply import Supply, plants_of
 from emm.projection.system import System

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from emm.arrays import HOURS_PER_YEAR, ratio
 from emm.projection.fleet import Fleet
-from emm.projection.points import HOURS_PER_YEAR, ratio
 from emm.projection.system import System
 
 _MOST_WEIGHT = 3.5  # so that no season has a whole fleet out, at the highest planned outage rate allowed

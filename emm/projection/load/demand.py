@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emm.arrays import HOURS_PER_YEAR, ratio
 from emm.projection import series
 from emm.projection.load.dsm import Programmes, apply_programmes
 from emm.projection.load.shapes import fit_services
-from emm.projection.points import HOURS_PER_YEAR, ratio
 from emm.projection.records import Load
 from emm.projection.state import State
 from emm.projection.system import System

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emm.inputs.tables import EVERY_REGION
 from emm.projection.points import DAYS, HOUR
 from emm.projection.system import System
+from emm.scenario.tables import EVERY_REGION
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from emm.projection.points import POINTS, on_one_clock, ratio
+from emm.arrays import ratio
+from emm.projection.points import POINTS, on_one_clock
 from emm.projection.system import System
 
 _MOST_SWEEPS = 200

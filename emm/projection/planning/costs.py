@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emm.arrays import ratio
 from emm.projection import finance
 from emm.projection.fleet import Fleet
-from emm.projection.points import ratio
 from emm.projection.state import State
 from emm.projection.system import System
 

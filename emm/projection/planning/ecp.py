@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from emm.arrays import members, ratio
 from emm.projection import finance
 from emm.projection.planning import reserve_row
 from emm.projection.planning.compiled import CompiledModel
 from emm.projection.planning.costs import build_costs
 from emm.projection.planning.model import Structure, build_model
-from emm.projection.points import Slices, members, ratio, tie_breakers
+from emm.projection.points import Slices, tie_breakers
 from emm.projection.records import Plan
 from emm.projection.risk import Risk
 from emm.projection.state import State

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from emm.projection.points import ratio
+from emm.arrays import ratio
 from emm.projection.risk import Risk, nameplate_share
 from emm.projection.system import System
 from emm.reliability import cumulants

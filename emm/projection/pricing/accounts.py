@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emm.projection.points import ratio
+from emm.arrays import ratio
 from emm.projection.pricing.costs import Books
 from emm.projection.pricing.final import Prices
 

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from emm.projection.points import ratio
+from emm.arrays import ratio
 from emm.projection.records import Dispatch, Plan
 from emm.projection.risk import Risk
 from emm.projection.state import State

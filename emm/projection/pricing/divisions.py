@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from emm.projection.points import ratio
+from emm.arrays import ratio
 from emm.projection.pricing.final import sector_means, sector_sums
 from emm.projection.pricing.regulated import TRACE_TWH
 from emm.projection.system import System

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emm.projection.points import ratio
+from emm.arrays import ratio
 from emm.projection.pricing.competitive import Competitive, competitive_prices
 from emm.projection.pricing.costs import Books
 from emm.projection.pricing.freezes import frozen_prices

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from emm.inputs.tables import SECTORS
 from emm.projection.state import State
 from emm.projection.system import System
+from emm.scenario.tables import SECTORS
 
 
 def frozen_prices(system: System, state: State, y: int) -> tuple[np.ndarray, np.ndarray]:

@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from emm.inputs.tables import STAGES
-from emm.projection.points import POINTS, ratio
+from emm.arrays import ratio
+from emm.projection.points import POINTS
 from emm.projection.pricing.costs import Books, lasting_residual
 from emm.projection.system import System
+from emm.scenario.tables import STAGES
 
 TRACE_TWH = 1e-12  # gives a price to what sells nothing
 _LEAST_COST = 0.1  # $/MWh; keeps a tariff's share of cost positive

@@ -5,8 +5,7 @@ from collections.abc import Sequence
 
 import xarray as xr
 
-from emm.inputs.tables import ALL_SECTORS, NATION
-from emm.results.report import charts
+from emm.results.cases import Results
 from emm.results.report.core import (
     FROM_ZERO,
     MEANS_NOTE,
@@ -26,11 +25,12 @@ from emm.results.report.digest import (
     side_by_side,
 )
 from emm.results.report.inputs import input_section
-from emm.results.report.page import Chart, Headline, Page, Section, Table, number_text
-from emm.results.run import Run
+from emm.scenario.tables import ALL_SECTORS, NATION
+from emm.writing.pages import charts
+from emm.writing.pages.page import Chart, Headline, Page, Section, Table, number_text
 
 
-def comparison_page(runs: Sequence[Run]) -> Page:
+def comparison_page(runs: Sequence[Results]) -> Page:
     names = _distinct_names(runs)
     warnings = [f"{name}: {text}" for name, run in zip(names, runs, strict=True) for text in run.warnings]
     if len({frozenset(run.dataset.region.values.tolist()) for run in runs}) > 1:
@@ -65,7 +65,7 @@ def comparison_page(runs: Sequence[Run]) -> Page:
     return Page(title, subtitle, headlines, warnings, sections, first_choices(year))
 
 
-def _distinct_names(runs: Sequence[Run]) -> list[str]:
+def _distinct_names(runs: Sequence[Results]) -> list[str]:
     scenarios = [run.name for run in runs]
     folders = [run.folder.resolve().name if run.folder else run.name for run in runs]
     for names in (scenarios, folders):
@@ -74,7 +74,7 @@ def _distinct_names(runs: Sequence[Run]) -> list[str]:
     return [f"{name} ({number})" for number, name in enumerate(folders, 1)]
 
 
-def _dollar_factor(run: Run, base: Run) -> float | None:
+def _dollar_factor(run: Results, base: Results) -> float | None:
     """The base's dollars per dollar of `run`, from the deflator of whichever covers both base years."""
     own, wanted = run.dataset.deflator.to_series(), base.dataset.deflator.to_series()
     if wanted.index[0] in own.index:

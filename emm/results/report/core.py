@@ -5,10 +5,10 @@ import json
 import pandas as pd
 import xarray as xr
 
-from emm.inputs.tables import ALL_SECTORS, NATION
-from emm.results.report import charts
-from emm.results.report.digest import COLOURS, milestones
-from emm.results.report.page import ASSETS, Chart, Section, Table, number_text
+from emm.results.report.digest import ASSETS, COLOURS, milestones
+from emm.scenario.tables import ALL_SECTORS, NATION
+from emm.writing.pages import charts
+from emm.writing.pages.page import Chart, Section, Table, number_text
 
 TOTAL_LINE = {"color": charts.INK, "width": 3.5}
 FROM_ZERO = {"rangemode": "tozero"}

@@ -3,14 +3,15 @@
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from emm.inputs.tables import ALL_SECTORS, NATION
-from emm.results.report.page import ASSETS
+from emm.scenario.tables import ALL_SECTORS, NATION
 
+ASSETS = Path(__file__).with_name("assets")
 EVERYWHERE = "All regions"
 MONEY = ("division_price", "price", "regulated", "competitive", "component_price", "energy", "wholesale")
 COLOURS: dict[str, dict[str, str]] = json.loads((ASSETS / "colours.json").read_text(encoding="utf-8"))

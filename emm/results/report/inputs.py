@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from emm.errors import InputError
-from emm.inputs import declaration
-from emm.inputs.limits import TABLE_BYTES
-from emm.inputs.reader import empty_table, fold, read_table
-from emm.inputs.settings import Settings
-from emm.inputs.source import read_source
-from emm.inputs.tables import TABLES
-from emm.results.report.charts import option_text
-from emm.results.report.page import Section, Table
-from emm.results.run import Run
+from emm.reading import declaration
+from emm.reading.limits import TABLE_BYTES
+from emm.reading.reader import empty_table, fold, read_table
+from emm.reading.source import read_source
+from emm.results.cases import Results
+from emm.scenario.settings import Settings
+from emm.scenario.tables import TABLES
+from emm.writing.pages.charts import option_text
+from emm.writing.pages.page import Section, Table
 
 # These say where inputs came from. What they held is compared by content.
 _NOT_COMPARED = ("description", "data", "tables", "format_version")
@@ -38,7 +38,7 @@ def setting_title(key: str, base_year: object) -> str:
     return f"{key}, {unit}{dollars}" if unit else key
 
 
-def input_section(runs: Sequence[Run], names: Sequence[str]) -> Section:
+def input_section(runs: Sequence[Results], names: Sequence[str]) -> Section:
     blocks = []
     if rows := _setting_rows(runs):
         blocks.append(Table("Settings that differ", ["Setting", *names], rows, len(names) + 1, wide=True))
@@ -59,7 +59,7 @@ def input_section(runs: Sequence[Run], names: Sequence[str]) -> Section:
     return Section("Inputs", [], "The settings and tables are the same.")
 
 
-def _setting_rows(runs: Sequence[Run]) -> list[list[str]]:
+def _setting_rows(runs: Sequence[Results]) -> list[list[str]]:
     settings = []
     for run in runs:
         first, last = run.dataset.year.values[[0, -1]].tolist()
@@ -89,11 +89,11 @@ def _setting_text(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False) if isinstance(value, list | bool) else option_text(value)
 
 
-def _hashes(run: Run) -> dict[str, str]:
+def _hashes(run: Results) -> dict[str, str]:
     return json.loads(run.dataset.attrs["input_hashes"])
 
 
-def _table_changes(base: Run, other: Run) -> Iterator[tuple[str, str]]:
+def _table_changes(base: Results, other: Results) -> Iterator[tuple[str, str]]:
     before, after = _hashes(base), _hashes(other)
     for name, table in TABLES.items():
         if before.get(name) == after.get(name):
@@ -105,7 +105,7 @@ def _table_changes(base: Run, other: Run) -> Iterator[tuple[str, str]]:
             yield name, differences
 
 
-def _stored_table(run: Run, table: declaration.Table) -> pd.DataFrame | None:
+def _stored_table(run: Results, table: declaration.Table) -> pd.DataFrame | None:
     """None if the file is gone, or was edited after the run."""
     if (wanted := _hashes(run).get(table.name)) is None:
         return empty_table(table)

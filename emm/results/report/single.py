@@ -1,12 +1,12 @@
 """The page of one run."""
 
+from emm.results.cases import Results
 from emm.results.report.core import core_sections, first_choices
 from emm.results.report.digest import digest, milestones, outcomes, price_unit
-from emm.results.report.page import Headline, Page, number_text
-from emm.results.run import Run
+from emm.writing.pages.page import Headline, Page, number_text
 
 
-def run_page(run: Run) -> Page:
+def run_page(run: Results) -> Page:
     years = run.dataset.year.values.tolist()
     digested, unit = digest(run.dataset, milestones(years)), price_unit(years[0])
     headlines = []
@@ -23,7 +23,7 @@ def run_page(run: Run) -> Page:
     )
 
 
-def scope_text(run: Run, base_year: object) -> str:
+def scope_text(run: Results, base_year: object) -> str:
     description = run.settings["description"].strip().rstrip(".")
     count, years = run.dataset.sizes["region"], run.dataset.year.values
     regions = "one region" if count == 1 else f"{count} regions"

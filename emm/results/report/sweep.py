@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from emm.results.report import charts
+from emm.results.cases import Results
 from emm.results.report.core import MEANS_NOTE, core_sections, first_choices
 from emm.results.report.digest import (
     Outcome,
@@ -20,14 +20,14 @@ from emm.results.report.digest import (
     side_by_side,
 )
 from emm.results.report.inputs import setting_title
-from emm.results.report.page import Headline, Page, Section, Table, number_text
 from emm.results.report.single import scope_text
-from emm.results.run import Run
+from emm.writing.pages import charts
+from emm.writing.pages.page import Headline, Page, Section, Table, number_text
 
 _CHARTED_OUTCOMES = 4
 
 
-def sweep_page(run: Run) -> Page:
+def sweep_page(run: Results) -> Page:
     varied, years = run.varied, run.dataset.year.values.tolist()
     title, count = f"{run.name}: {' × '.join(varied)}", math.prod(map(len, varied.values()))
     solved, digests, base_years = [], [], set()

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from emm.errors import Fault, InputError, refuse
-from emm.results.files import write_bytes
-from emm.results.folder import locked_folder, new_folder
 from emm.results.report.comparison import comparison_page
-from emm.results.report.page import page_html
 from emm.results.report.single import run_page
 from emm.results.report.sweep import sweep_page
-from emm.results.run import REPORT, Run, open_run
+from emm.results.run import Run, open_run
+from emm.writing.files import write_bytes
+from emm.writing.folder import REPORT, Folder, locked_folder, new_folder
+from emm.writing.pages.page import page_html
 
 
 def report_html(runs: Sequence[Run]) -> str:
@@ -48,6 +48,10 @@ def write_report(
     return path
 
 
+def write_report_into(folder: Folder, run: Run) -> None:
+    folder.write({REPORT: report_html([run]).encode()})
+
+
 def _rewrite(path: Path) -> Path:
     with locked_folder(path) as folder:
         run = open_run(path)  # again, since another command may have replaced it before the lock was taken
@@ -57,5 +61,5 @@ def _rewrite(path: Path) -> Path:
                 cause = "was not written by emm, and will not be replaced; name another file with --to"
                 raise InputError(Fault(str(path / REPORT), cause))
             folder.update(files=sorted([*files, REPORT]))
-        folder.write({REPORT: report_html([run]).encode()})
+        write_report_into(folder, run)
     return path / REPORT

@@ -1,0 +1,1 @@
+"""Studies that stand beside the projection. None imports another."""

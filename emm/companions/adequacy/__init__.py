@@ -1,0 +1,1 @@
+"""Loss of load for any fleet and hourly load."""

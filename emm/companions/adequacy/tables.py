@@ -1,0 +1,53 @@
+"""The tables of an adequacy study, read and checked."""
+
+import os
+
+import numpy as np
+import pandas as pd
+
+from emm.errors import Fault, InputError, refuse
+from emm.reading.declaration import Column, Table
+from emm.reading.given import table_source
+from emm.reading.reader import read_table
+from emm.reading.source import Source
+from emm.reliability.units import MOST_MW, UNITS
+
+LOAD = Table(
+    "load",
+    "Load in consecutive hours",
+    keys=(Column("hour", "The hour, counted on through the whole period", "integer", low=0),),
+    values=(Column("load_mw", "Load in that hour", unit="MW", low=0, high=MOST_MW),),
+)
+LOAD_FACTOR = Column("load_factor", "Multiplies every hour's load", low=0, high=100)
+
+
+def read_system(
+    units: str | os.PathLike[str] | pd.DataFrame, load: str | os.PathLike[str] | pd.DataFrame
+) -> tuple[pd.DataFrame, np.ndarray]:
+    """The units, and the load in MW in order of hour. The faults of both are raised together."""
+    faults: list[Fault] = []
+    try:
+        fleet = read_table(table_source(units, UNITS), UNITS)
+    except InputError as error:
+        faults += error.faults
+    try:
+        load_mw = _hourly_load_mw(table_source(load, LOAD))
+    except InputError as error:
+        faults += error.faults
+    refuse(faults)
+    return fleet, load_mw
+
+
+def _hourly_load_mw(source: Source) -> np.ndarray:
+    load = read_table(source, LOAD).sort_values("hour")
+    hours, rows = load["hour"].to_numpy(), load["row"].to_numpy()
+    refuse(
+        Fault(
+            source.path,
+            f"found {hours[at]} after {hours[at - 1]}, expected {hours[at - 1] + 1}; every hour needs a row",
+            int(rows[at]),
+            "hour",
+        )
+        for at in np.flatnonzero(np.diff(hours) > 1) + 1
+    )
+    return load["load_mw"].to_numpy()

@@ -1,0 +1,119 @@
+"""The daily sequence: forecasts, bids, commitment, contracts, pool, reserves, dispatch and settlement."""
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import numpy as np
+
+from emm.companions.market.bids import Bids
+from emm.companions.market.commitment import Status
+from emm.companions.market.contracts import negotiate
+from emm.companions.market.day import Day
+from emm.companions.market.events import Conditions, each_day
+from emm.companions.market.forecasts import PriceHistory
+from emm.companions.market.operator import Operator
+from emm.companions.market.replay import Replay
+from emm.companions.market.reserves import clear_reserves
+from emm.companions.market.settlement import Settlement, net_receipts, settle
+from emm.companions.market.strategies import Outlook, Strategy
+from emm.companions.market.study import MarketStudy
+
+
+class Simulation:
+    def __init__(self, study: MarketStudy, strategies: Sequence[Strategy]) -> None:
+        self.study, self.strategies, self.operator = study, strategies, Operator(study)
+        self.nodal_prices, self.buyers_prices = PriceHistory(), PriceHistory()
+        self.profits_usd = np.zeros((0, len(strategies)))
+        self.random, *self.randoms = np.random.default_rng([study.settings.seed, 1]).spawn(
+            len(strategies) + 1
+        )
+
+    def days(self) -> Iterator[tuple[Day, Settlement]]:
+        study, operator, markets = self.study, self.operator, self.study.settings.markets
+        day = None
+        for forecast, actual in each_day(study):
+            status = day.dispatch.status if day else self._opening(forecast)
+            at_cost, bids = self._bids(forecast, day)
+            expected = {
+                kind: self._forecasts(self.buyers_prices, kind, forecast) for kind in ("generation", "demand")
+            }
+            contracts = (
+                negotiate(study, forecast, bids, expected, self.buyers_prices.spread(forecast))
+                if markets.bilateral
+                else []
+            )
+            bids = bids if markets.pool else at_cost
+            own_plan, plan = operator.plan(status, forecast, bids)
+            schedule = operator.dispatch(status, forecast, bids, plan)
+            reserves = clear_reserves(study, forecast, bids, schedule) if markets.reserves else {}
+            dispatch = operator.dispatch(status, actual, bids, plan)
+            day = Day(
+                actual, bids, expected["demand"], contracts, own_plan[:24], schedule, reserves, dispatch
+            )
+            settled = settle(study, day)
+            self.nodal_prices.add(actual, dispatch.price)
+            self.buyers_prices.add(actual, settled.buyers_price)
+            profit_usd = net_receipts(settled.payments, study.names("generation")) - study.by_owner(
+                settled.cost_usd.sum(axis=0)
+            )
+            self.profits_usd = np.vstack([self.profits_usd, profit_usd])
+            yield day, settled
+
+    def _opening(self, conditions: Conditions) -> Status:
+        """The first day cleared at cost stands in for history, and says which units are on at the start."""
+        operator, settings, working = self.operator, self.study.settings, conditions.is_working
+        bids = Bids.at_cost(
+            self.study.case.offers, settings.price_cap, conditions.capacity_mw, np.zeros(working.shape)
+        )
+        is_on, prices = working & (not settings.commitment), []
+        for h in range(24):
+            trial = operator.clear(conditions, h, operator.trial_offers(bids, h, is_on[h], working[h]))
+            is_on[h] |= trial.output_mw[: working.shape[1]] > 0
+            offers = operator.trial_offers(bids, h, is_on[h], working[h], settings.commitment)
+            prices.append(operator.capped(operator.clear(conditions, h, offers).price))
+        for history in (self.nodal_prices, self.buyers_prices):
+            history.add(conditions, np.array(prices))
+        return operator.fleet.first_status(is_on[0])
+
+    def _forecasts(self, history: PriceHistory, kind: str, conditions: Conditions) -> list[np.ndarray]:
+        """A careful seller expects low prices, and a careful buyer high ones."""
+        companies = self.study.companies[kind]
+        habits = list(
+            zip(companies.forecast, companies.risk_aversion * (1 if kind == "demand" else -1), strict=True)
+        )
+        found = {
+            (method, lean): history.forecast(method, conditions, lean)
+            for method, lean in dict.fromkeys(habits)
+        }
+        return [found[habit] for habit in habits]
+
+    def _bids(self, conditions: Conditions, yesterday: Day | None) -> tuple[Bids, Bids]:
+        """At cost, and by each company's strategy."""
+        study, costs = self.study, self.study.case.offers
+        forecast = np.array(self._forecasts(self.nodal_prices, "generation", conditions))[
+            study.unit_owner, :, costs.bus
+        ].T
+        bids = at_cost = Bids.at_cost(costs, study.settings.price_cap, conditions.capacity_mw, forecast)
+        replay = (
+            Replay(self.operator, yesterday, self.random)
+            if yesterday and study.settings.markets.pool
+            else None
+        )
+        mean_cost = costs.cost(costs.max_mw) / np.maximum(costs.max_mw, 1e-9)
+        for company, (name, strategy) in enumerate(
+            zip(study.names("generation"), self.strategies, strict=True)
+        ):
+            own = np.flatnonzero(study.unit_owner == company)
+            outlook = Outlook(
+                day=conditions.day,
+                units=study.units["generator"][own].tolist(),
+                cost_usd_per_mwh=mean_cost[own],
+                available_mw=conditions.available_mw[:, own],
+                forecast_usd_per_mwh=forecast[:, own],
+                load_mw=conditions.load_mw.sum(axis=1),
+                profits_usd=self.profits_usd[:, company].tolist(),
+                random=self.randoms[company],
+                replay=partial(replay.profits, company) if replay else None,
+            )
+            bids = bids.with_bid(own, strategy.bid(outlook), name)
+        return at_cost, bids

@@ -1,0 +1,110 @@
+"""How generation companies bid."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Protocol
+
+import numpy as np
+
+from emm.companions.market.tables import BID_COLUMNS
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Bid:
+    """Each block is bid at `cost_factor × cost + forecast_factor × forecast price + fixed_usd_per_mwh`.
+
+    The last `top_share` of each unit's offer is bid at `top_usd_per_mwh` or more, and `withheld_share` of its
+    capacity is not offered. Each field is a number, or an array that broadcasts to (24 hours, own units).
+    """
+
+    cost_factor: float | np.ndarray = 1.0
+    forecast_factor: float | np.ndarray = 0.0
+    fixed_usd_per_mwh: float | np.ndarray = 0.0
+    top_share: float | np.ndarray = 0.0
+    top_usd_per_mwh: float | np.ndarray = 0.0
+    withheld_share: float | np.ndarray = 0.0
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Outlook:
+    """What a company knows when it bids. `docs/market.md` describes each field."""
+
+    day: int
+    units: list[str]
+    cost_usd_per_mwh: np.ndarray
+    available_mw: np.ndarray
+    forecast_usd_per_mwh: np.ndarray
+    load_mw: np.ndarray
+    profits_usd: list[float]
+    random: np.random.Generator
+    replay: Callable[[Bid], np.ndarray] | None
+
+
+class Strategy(Protocol):
+    def bid(self, outlook: Outlook) -> Bid: ...
+
+
+@dataclass(frozen=True)
+class Fixed:
+    always: Bid
+
+    def bid(self, outlook: Outlook) -> Bid:
+        return self.always
+
+
+_PRESETS = {
+    "cost": Bid(),
+    "markup": Bid(cost_factor=1.2),
+    "hockey_stick": Bid(top_share=0.1, top_usd_per_mwh=500),
+    "withholding": Bid(withheld_share=0.15),
+}
+_FORMS = ("markup", "hockey_stick", "withholding")
+_MOST_WITHHELD = 0.2  # an assumption: what could pass for outages
+_LEAST_GAIN = 0.01  # of yesterday's profit; for less, a company keeps its bid
+
+
+class Learner:
+    """Starts at cost. Each day it replays yesterday with a few other bids, and takes the best utility."""
+
+    def __init__(self, risk_aversion: float) -> None:
+        self.risk_aversion = risk_aversion
+        self.form, self.boldness = "markup", 1.0
+
+    def bid(self, outlook: Outlook) -> Bid:
+        if outlook.replay:
+            random = outlook.random
+            reach = 1 - self.risk_aversion / 2
+            small, large = np.exp(reach * random.uniform([0.01, 0.2], [0.2, 1]))
+            trials = [
+                (self.form, max(self.boldness * step, 1)) for step in (small, large, 1 / small, 1 / large)
+            ]
+            if random.random() < reach / 2:
+                other = str(random.choice([form for form in _FORMS if form != self.form]))
+                trials.append((other, self.boldness * small))
+            kept = outlook.replay(_bid_of(self.form, self.boldness, outlook))
+            best = _LEAST_GAIN * abs(kept.mean()) + 1e-6
+            for trial in dict.fromkeys(trial for trial in trials if trial != (self.form, self.boldness)):
+                gain = outlook.replay(_bid_of(*trial, outlook)) - kept
+                if (utility := gain.mean() - self.risk_aversion * gain.std() / 2) > best:
+                    best, (self.form, self.boldness) = utility, trial
+        return _bid_of(self.form, self.boldness, outlook)
+
+
+def _bid_of(form: str, boldness: float, outlook: Outlook) -> Bid:
+    """A boldness of 1 is about cost."""
+    if form == "markup":
+        return Bid(cost_factor=min(boldness, 1000))
+    if form == "withholding":
+        return Bid(withheld_share=min(1 - 1 / boldness, _MOST_WITHHELD))
+    return Bid(top_share=0.3, top_usd_per_mwh=np.clip(boldness * outlook.cost_usd_per_mwh, 0, 1e5))
+
+
+def strategy_of(company: Any, instead: str | None) -> Strategy:
+    """From a row of `generation_companies`."""
+    name = instead or company.strategy
+    if name == "learner":
+        return Learner(company.risk_aversion)
+    cells = {} if instead else {column.name: getattr(company, column.name) for column in BID_COLUMNS}
+    return Fixed(
+        replace(_PRESETS[name], **{key: value for key, value in cells.items() if not np.isnan(value)})
+    )

@@ -1,0 +1,1 @@
+"""Nodal prices from an optimal power flow."""

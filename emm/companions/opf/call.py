@@ -1,0 +1,85 @@
+"""Nodal prices."""
+
+import os
+
+import numpy as np
+from pydantic import Field
+from threadpoolctl import threadpool_limits
+
+from emm.companions.opf.page import nodal_page
+from emm.errors import Fault, InputError
+from emm.network.case import load_case
+from emm.network.clearing import Clearing, Rules
+from emm.network.outputs import hourly_tables
+from emm.reading.settings import Section
+from emm.reading.validation import validate
+from emm.writing.study import Destination, Study
+
+
+class _Options(Section):
+    n_1: bool
+    rating_factor: float = Field(ge=0.01, le=100)
+    emergency_factor: float | None = Field(ge=0.01, le=100)
+    losses: bool
+    voll: float | None = Field(ge=100, le=1e6, json_schema_extra={"unit": "$/MWh"})
+
+
+def opf(
+    case: str | os.PathLike[str],
+    *,
+    tables: str | os.PathLike[str] | None = None,
+    n_1: bool = False,
+    rating_factor: float = 1.0,
+    emergency_factor: float | None = None,
+    losses: bool = False,
+    voll: float | None = None,
+    out: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    save: bool = True,
+) -> Study:
+    """Solve the DC optimal power flow of a MATPOWER file, a folder of tables or a bundled case.
+
+    `tables` is a folder with hours, outages, interfaces or reserves. `n_1` secures the dispatch against each
+    line outage, after which limits are `emergency_factor` (by default `rating_factor`) times the ratings.
+    With `voll`, load can be shed at that price.
+    """
+    given = {"n_1": n_1, "rating_factor": rating_factor, "emergency_factor": emergency_factor}
+    options = validate(
+        _Options, given | {"losses": losses, "voll": voll}, lambda key: "--" + key.replace("_", "-")
+    )
+    if options.emergency_factor is not None and not options.n_1:
+        raise InputError(Fault("--emergency-factor", "has no effect without --n-1"))
+    loaded, destination = load_case(case, tables), Destination("opf", out, force, save)
+    after_outage = (options.emergency_factor or options.rating_factor) if options.n_1 else None
+    rules = Rules(options.rating_factor, after_outage, options.losses, options.voll)
+    clearing = Clearing(loaded.network, loaded.dc_lines, loaded.interfaces, rules, loaded.reserves)
+    with threadpool_limits(1):
+        results = hourly_tables(loaded, ((hour, clearing.solve(hour)) for hour in loaded.each_hour()))
+        outages = clearing.outage_count() if options.n_1 else 0
+    hours, prices = results["hours"], results["buses"].lmp_usd_per_mwh.dropna()
+    summary = {
+        "case": loaded.name,
+        "hours": len(hours),
+        **{
+            name: float(hours[name].mean()) for name in ("cost_usd_per_hour", "load_mw", "shed_mw", "loss_mw")
+        },
+        "lowest_lmp_usd_per_mwh": float(prices.min()) if len(prices) else None,
+        "highest_lmp_usd_per_mwh": float(prices.max()) if len(prices) else None,
+        "outages_screened": outages,
+        "options": options.model_dump(),
+    }
+    warnings = []
+    for name in ("generator_outages", "line_outages"):
+        table, solved = loaded.frames[name], loaded.hours
+        idle = np.searchsorted(solved, table.first_hour) == np.searchsorted(solved, table.last_hour, "right")
+        if idle.any():
+            warnings.append(
+                f"{loaded.files[name]}, row {table.row[idle].min()}: no hour of this outage is solved"
+            )
+    if (shed := results["buses"].query("shed_mw > 1e-6")).size:
+        worst = shed.loc[shed.shed_mw.idxmax()]
+        warnings.append(
+            f"Load is shed: most at bus {worst.bus}, {worst.shed_mw:,.1f} MW in hour {worst.hour}"
+        )
+    study = Study(summary, results, warnings)
+    return destination.keep(study, lambda: nodal_page(loaded, study), loaded.inputs)

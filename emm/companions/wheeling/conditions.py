@@ -1,0 +1,136 @@
+"""Each scenario of a study as arrays: the base case, with the scenario's changes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from emm.companions.wheeling.checks import in_scenario
+from emm.companions.wheeling.study import WheelingStudy
+from emm.errors import Fault, refuse
+from emm.network.case import network_of
+from emm.network.grid import Network, Offers, joined
+from emm.network.reserves import positions
+from emm.network.sensitivity import Sensitivity
+
+
+@dataclass(frozen=True, eq=False)
+class Conditions:
+    scenario: str
+    probability: float
+    wheeled_mw: float
+    lossless: Sensitivity  # its reference is the swing bus
+    bus_entity: np.ndarray
+    line_entity: np.ndarray
+    entities: list[str]
+    load_mw: np.ndarray
+    offers: Offers  # the last unit at each bus is its unserved energy
+    export_mw: np.ndarray  # by entity
+    limit_mw: np.ndarray  # (forward or backward, line); NaN for none
+    penalty: np.ndarray  # likewise; NaN for a hard limit
+    injected: np.ndarray  # by bus, per MW wheeled
+    exported: np.ndarray  # by entity, per MW wheeled
+
+    @property
+    def network(self) -> Network:
+        return self.lossless.network
+
+
+def each_scenario(study: WheelingStudy) -> list[Conditions]:
+    frames, settings = study.frames, study.settings
+    buses, lines = frames["buses"], frames["lines"]
+    injected, exported = np.zeros(len(buses)), np.zeros(len(study.entities))
+    for party, sign in ((settings.seller, 1), (settings.buyer, -1)):
+        at = study.buses_of(party)
+        injected[at] += sign * (party.kind == "bus")
+        exported[study.bus_entity[at[0]]] += sign
+    swing = at[buses.load_mw.to_numpy()[at].argmax()]
+    base_mva = study.matpower.base_mva if study.matpower else settings.base_mva
+    base = network_of(buses.assign(reference=np.arange(len(buses)) == swing), lines, base_mva)
+    buses = buses.fillna(settings.model_dump(include={"unserved_usd_per_mwh", "unserved_rise_usd_per_mwh2"}))
+    shunt_mw = buses.shunt_mw.to_numpy() if study.matpower else 0
+
+    scenarios, faults = [], []
+    for row in frames["scenarios"].itertuples():
+        bus = _changed(buses, frames["bus_changes"], "bus", row.scenario, row.load_factor)
+        line = _changed(lines.assign(out=False), frames["line_changes"], "line", row.scenario)
+        network = replace(
+            base,
+            mw_per_radian=base.mw_per_radian * lines.reactance_pu.to_numpy() / line["reactance_pu"],
+            loss_per_mw2=line["resistance_pu"] / base_mva,
+        )
+        lossless = Sensitivity(network, line["out"] == 0)
+        if len(apart := np.flatnonzero(lossless.island != lossless.island[swing])):
+            cause = f"in scenario {row.scenario}, no line joins bus {base.buses[apart[0]]} to the buyer"
+            faults.append(Fault(study.files["lines"], cause))
+        load_mw, none = bus["load_mw"] + shunt_mw, np.zeros(len(buses))
+        every = np.arange(len(buses))
+        unserved = Offers(
+            every,
+            none,
+            none,
+            every,
+            load_mw.clip(0),
+            bus["unserved_usd_per_mwh"],
+            bus["unserved_rise_usd_per_mwh2"],
+        )
+        interchange = in_scenario(frames["interchange"], row.scenario, "entity")
+        export_mw = np.bincount(
+            positions(interchange.entity, study.entities), interchange.net_export_mw, len(exported)
+        )
+        limit_mw = np.where(lossless.in_service, [line["forward_mw"], line["backward_mw"]], np.nan)
+        scenarios.append(
+            Conditions(
+                scenario=row.scenario,
+                probability=row.probability / frames["scenarios"].probability.sum(),
+                wheeled_mw=settings.wheeled_mw if np.isnan(row.wheeled_mw) else row.wheeled_mw,
+                lossless=lossless,
+                bus_entity=study.bus_entity,
+                line_entity=study.line_entity,
+                entities=study.entities,
+                load_mw=load_mw,
+                offers=joined([*_supply(study, row.scenario), unserved]),
+                export_mw=export_mw - export_mw.mean(),
+                limit_mw=limit_mw,
+                penalty=np.array([line["forward_penalty"], line["backward_penalty"]]),
+                injected=injected,
+                exported=exported,
+            )
+        )
+    refuse(faults)
+    return scenarios
+
+
+def _changed(
+    base: pd.DataFrame, changes: pd.DataFrame, key: str, scenario: str, load_factor: float = 1
+) -> dict[str, np.ndarray]:
+    values = {name: np.array(base[name], float) for name in changes if name not in ("scenario", key, "row")}
+    for layer in ("", scenario):
+        if layer and "load_mw" in values:
+            values["load_mw"] *= load_factor
+        if len(rows := changes[changes.scenario == layer]):
+            at = positions(rows[key], base[key])
+            for name, column in values.items():
+                given = rows[name].to_numpy(float)
+                is_filled = ~np.isnan(given)
+                column[at[is_filled]] = given[is_filled]
+    return values
+
+
+def _supply(study: WheelingStudy, scenario: str) -> Iterator[Offers]:
+    points = in_scenario(study.frames["supply"], scenario, "bus")
+    bus, mw, price = (
+        positions(points.bus, study.frames["buses"].bus),
+        points.mw.to_numpy(),
+        points.usd_per_mwh.to_numpy(),
+    )
+    order = np.lexsort((price, mw, bus))
+    bus, mw, price = bus[order], mw[order], price[order]
+    supplied, first, unit = np.unique(bus, return_index=True, return_inverse=True)
+    start = np.flatnonzero((np.diff(bus) == 0) & (np.diff(mw) > 0))
+    block_mw = np.diff(mw)[start]
+    rise = np.diff(price)[start] / block_mw
+    yield Offers(supplied, mw[first], (mw * price)[first], unit[start], block_mw, price[start], rise)
+    if study.matpower:
+        yield study.matpower.offers.derated(1.0 - np.isin(study.matpower.offers.bus, supplied))

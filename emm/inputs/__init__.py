@@ -1,1 +1,0 @@
-"""Scenario settings, table declarations, and the readers that every command shares."""

@@ -1,0 +1,115 @@
+"""Find the settings file of a companion study, and read it with its overrides."""
+
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from emm.errors import Fault, InputError, refuse, suggestion
+from emm.formats import FORMAT_VERSION, check_format_version
+from emm.reading import limits
+from emm.reading.bundled import INPUT_DATA
+from emm.reading.declaration import Table
+from emm.reading.layers import Layer, dotted_layer, resolve
+from emm.reading.settings import Section
+from emm.reading.source import Source, read_source
+from emm.reading.table_set import find_sources
+from emm.reading.validation import Model
+from emm.reading.yaml_loader import dump_yaml, load_yaml
+
+MATPOWER_FILE = "case.m"
+_SAME_NETWORK = ("case.yaml", "market.yaml")  # either command takes the network's settings from both
+_COMMANDS = {"case.yaml": "opf", "market.yaml": "market", "wheeling.yaml": "wheel", "dataset.yaml": "run"}
+
+
+class StudySettings(Section):
+    format_version: int = Field(default=FORMAT_VERSION, ge=1, description="Version of this format")
+    description: str = Field(default="", description="Shown in the report")
+    base_mva: float = Field(
+        default=100, ge=1e-3, le=1e6, description="Base of per-unit values; a MATPOWER file has its own"
+    )
+    network: str | None = Field(
+        default=None, description=f"A MATPOWER file. By default `{MATPOWER_FILE}`, if the folder has one"
+    )
+
+
+class StudyFile:
+    """A study is given by a bundled name, its folder, a YAML file beside its tables, or a MATPOWER file."""
+
+    def __init__(self, given: str | os.PathLike[str], file_name: str) -> None:
+        bundled = {path.parent.name: path.parent for path in sorted(INPUT_DATA.glob(f"*/{file_name}"))}
+        path = bundled.get(given, Path(given)) if isinstance(given, str) else Path(given)
+        if not os.path.exists(path):
+            cause = f"is no file, folder or bundled name; {suggestion(str(given), bundled)}"
+            raise InputError(Fault(str(path), cause))
+        if os.path.isfile(path / "manifest.json") and os.path.isdir(path / "inputs"):
+            path /= "inputs"
+        self.file_name = file_name
+        self.name = _folder_name(path) if path.is_dir() else path.stem
+        self.folder: Path | None = path
+        self.path, self._matpower = path / file_name, path / MATPOWER_FILE
+        if path.suffix.lower() in (".yaml", ".yml") and not path.is_dir():
+            self.folder, self.path, self._matpower = path.parent, path, path.with_name(MATPOWER_FILE)
+            self.name = _folder_name(path.parent) if path.name == file_name else path.stem
+        elif not path.is_dir():
+            self.folder, self.path, self._matpower = None, Path(path.name), path
+        elif not os.path.isfile(self.path):
+            refuse(self._misnamed(path))
+
+    def settings(self, model: type[Model], overrides: Mapping[str, Any] | None = None) -> Model:
+        layers = [Layer(str(self.path), self._values(self.path))]
+        if self.file_name in _SAME_NETWORK:
+            (other,) = (self.path.with_name(name) for name in _SAME_NETWORK if name != self.file_name)
+            shared = {
+                key: value for key, value in self._values(other).items() if key in StudySettings.model_fields
+            }
+            layers.insert(0, Layer(str(other), shared))
+        return resolve([*layers, *(dotted_layer(*pair) for pair in (overrides or {}).items())], model)
+
+    def sources(self, tables: Mapping[str, Table], faults: list[Fault]) -> dict[str, Source]:
+        """The folder may also hold another command's tables, whose names are fairly like these."""
+        return find_sources(self.folder, tables, faults, likeness=0.75) if self.folder else {}
+
+    def matpower(self, settings: StudySettings) -> Source | None:
+        if settings.network is None and not self._matpower.exists():
+            return None
+        return read_source(Path(settings.network or self._matpower), limits.TABLE_BYTES)
+
+    def stored(self, settings: StudySettings, matpower: Source | None) -> dict[str, bytes]:
+        """The files that repeat the study, less its tables."""
+        files = {self.file_name: dump_yaml(settings.model_dump(exclude={"network"})).encode()}
+        return files | ({MATPOWER_FILE: matpower.content} if matpower else {})
+
+    def _values(self, path: Path) -> dict[str, Any]:
+        if not (self.folder and os.path.isfile(path)):
+            return {}
+        values = load_yaml(read_source(path, limits.YAML_BYTES))
+        check_format_version(values.get("format_version"), str(path))
+        if isinstance(values.get("network"), str):
+            values["network"] = str(self.folder / os.path.expanduser(values["network"]))
+        return values
+
+    def _misnamed(self, folder: Path) -> Iterator[Fault]:
+        """The settings file may be absent, so one by another name would be left out without a word."""
+        for path in sorted(folder.iterdir()):
+            if path.name in _COMMANDS and not {path.name, self.file_name} <= set(_SAME_NETWORK):
+                yield Fault(
+                    str(folder),
+                    f"has {path.name} and no {self.file_name}, so it is for `emm {_COMMANDS[path.name]}`",
+                )
+            elif (
+                path.name not in _COMMANDS
+                and path.suffix.lower() in (".yaml", ".yml")
+                and path.name[0] != "."
+            ):
+                yield Fault(
+                    str(path),
+                    f"would not be read; rename it {self.file_name}, or name it in place of its folder",
+                )
+
+
+def _folder_name(folder: Path) -> str:
+    folder = folder.resolve()
+    return folder.parent.name if folder.name == "inputs" else folder.name

@@ -1,0 +1,1 @@
+"""Any table, YAML file or hourly series, as people save them."""

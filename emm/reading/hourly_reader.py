@@ -1,0 +1,108 @@
+"""Read a table that has a row for each hour and a column for each series."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from emm.errors import Fault, InputError, refuse
+from emm.reading.body import Body
+from emm.reading.cells import Unreadable, fold, is_total, quoted, tidy, to_number
+from emm.reading.decimal_mark import find_decimal_mark
+from emm.reading.declaration import Column, Table
+from emm.reading.grid import HEADER_SEARCH_ROWS, Row, read_text_grid
+from emm.reading.header import Header, data_rows
+from emm.reading.hourly_clock import Clock
+from emm.reading.hourly_times import read_clock, time_name
+from emm.reading.source import Source
+from emm.reading.workbook import is_workbook, read_workbook_grid
+
+
+@dataclass(frozen=True)
+class HourlyFile:
+    path: str
+    header_row: int
+    clock: Clock
+    rows: np.ndarray  # the row number of each hour
+    series: dict[str, np.ndarray]  # by header, from the first hour to the last
+    notes: list[str]  # the headers of columns that hold text and no number
+
+
+def read_hourly(source: Source, table: Table) -> HourlyFile | None:
+    """None if there is only a header. Every fault is raised at once."""
+    path = source.path
+    if is_workbook(source):
+        grid = read_workbook_grid(source, table.name, _header_score)
+    else:
+        grid = read_text_grid(source, _header_score)
+    if not _header_score(grid.rows):
+        cause = f"expected a header that names a `time` or `hour` column, then {table.hourly_columns}"
+        raise InputError(Fault(path, f"{'has no time column' if grid.rows else 'is empty'}; {cause}"))
+    # Of equals the last, as a line such as "Date, 1 May" can stand above the header.
+    header = Header(max(reversed(grid.rows[:HEADER_SEARCH_ROWS]), key=_row_score))
+    faults: list[Fault] = []
+    times, series, notes = _sort_columns(header, [r for r in grid.rows if r.number > header.row.number])
+    if any(fold(header.label(at)) in ("region", "technology") for at in (*series, *notes)):
+        cause = f"names its series row by row; expected one row for each hour, and {table.hourly_columns}"
+        raise InputError(Fault(path, cause, header.row.number))
+    for at in series:
+        label = header.row.cells[at]
+        if isinstance(label, Unreadable):
+            faults.append(Fault(path, f"the header of column {at + 1} {label}", header.row.number))
+        elif (first := header.named.setdefault(fold(label), at)) != at:
+            cause = f"the header {quoted(label)} is repeated: columns {first + 1} and {at + 1}"
+            faults.append(Fault(path, cause, header.row.number))
+    (value,) = table.values
+    columns = [replace(value, name=name) for name in header.named]
+    header.named |= {f"time {at}": at for at in times}
+    keys = tuple(Column(f"time {at}", "", "text") for at in times)
+    rows = data_rows(path, grid, header, Table(table.name, "", keys, tuple(columns)), faults)
+    has_every_row = not faults
+    if not rows:
+        refuse(faults)
+        return None
+    if not series:
+        faults.append(Fault(path, f"has no column of numbers; expected {table.hourly_columns}"))
+    try:
+        decimal_mark = find_decimal_mark(path, header, rows, sorted(times + series), grid.delimiter)
+    except InputError as error:
+        raise InputError(*faults, *error.faults) from None
+    body = Body(path, header, rows, decimal_mark, faults)
+    values = {header.label(at): body.read(value, at) for at in series}
+    try:
+        clock = read_clock(path, header, rows, decimal_mark)
+    except InputError as error:
+        # A row that was set aside above would be reported again, as a gap.
+        faults += error.faults if has_every_row else ()
+    refuse(sorted(faults, key=lambda fault: fault.row or 0))
+    return HourlyFile(
+        path,
+        header.row.number,
+        clock,
+        np.array([row.number for row in rows])[clock.order],
+        {label: np.asarray(column, dtype=float)[clock.order] for label, column in values.items()},
+        [header.label(at) for at in notes],
+    )
+
+
+def _row_score(row: Row) -> int:
+    names = (time_name(cell) for cell in row.cells if not cell[:1].isdigit())
+    return sum(map(bool, map(str.strip, row.cells))) if any(n and not n.is_date_part for n in names) else 0
+
+
+def _header_score(rows: list[Row]) -> int:
+    return max(map(_row_score, rows[:HEADER_SEARCH_ROWS]), default=0)
+
+
+def _sort_columns(header: Header, rows: list[Row]) -> tuple[list[int], list[int], list[int]]:
+    """The positions of times, series and notes. Empty columns and totals are none of them."""
+    times, series, notes = [], [], []
+    for at, label in enumerate(header.row.cells):
+        if time_name(label):
+            times.append(at)
+        elif tidy(label) and not is_total(label):
+            cells = {row.cells[at] for row in rows if at < len(row.cells)}
+            if any(to_number(cell, mark) is not None for cell in cells for mark in ".,"):
+                series.append(at)
+            elif any(map(tidy, cells)):
+                notes.append(at)
+    return times, series, notes

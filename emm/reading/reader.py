@@ -1,0 +1,128 @@
+"""The one table reader: a file and its declaration to a checked, long frame."""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from emm.errors import Fault, InputError, refuse
+from emm.reading.body import NUMERIC_KINDS, Body, Values
+from emm.reading.cells import fold, is_total
+from emm.reading.decimal_mark import find_decimal_mark
+from emm.reading.declaration import Column, Table
+from emm.reading.grid import Grid, Row, read_text_grid
+from emm.reading.header import best_header_score, data_rows, find_header, holds_header
+from emm.reading.hourly_reader import HourlyFile, read_hourly
+from emm.reading.source import Source
+from emm.reading.workbook import is_workbook, read_workbook_grid
+
+__all__ = ["empty_table", "fold", "read_table"]
+
+_ROW = Column("row", "The row number that an editor shows", "integer")
+
+
+def read_table(source: Source, table: Table) -> pd.DataFrame:
+    """Read CSV or .xlsx content, or raise one InputError with every fault.
+
+    The frame has the declared columns, then the across key and value if there are any, then `row`.
+    """
+    if table.hourly_columns:
+        return _frame(table, _hourly_columns(read_hourly(source, table), table))
+    path = source.path
+    faults: list[Fault] = []
+    grid = _read_grid(source, table)
+    header = find_header(path, grid, table, faults)
+    rows = data_rows(path, grid, header, table, faults)
+    if grid.rows[-1] is header.row and not table.optional:
+        faults.append(Fault(path, "has a header but no rows"))
+    numeric = [header.named.get(column.name) for column in table.columns if column.kind in NUMERIC_KINDS]
+    positions = sorted(at for at in (*numeric, *header.across.values()) if at is not None)
+    try:
+        decimal_mark = find_decimal_mark(path, header, rows, positions, grid.delimiter)
+    except InputError as error:
+        faults += error.faults
+        decimal_mark = None
+
+    body = Body(path, header, rows, decimal_mark, faults)
+    columns = {column.name: body.read(column, header.named.get(column.name)) for column in table.columns}
+    across_values = body.read_across(table.across) if table.across else []
+    faults += _duplicate_keys(path, table, rows, columns) + _totals(path, table, rows, columns)
+    refuse(sorted(faults, key=lambda fault: fault.row or 0))
+
+    columns[_ROW.name] = [row.number for row in rows]
+    if table.across and rows:
+        wide: np.ndarray = np.array(across_values, dtype=_dtype(table.across.value)).T
+        row_index, key_index = np.nonzero(body.filled_across_cells())
+        columns = {
+            column.name: np.asarray(columns[column.name], dtype=_dtype(column))[row_index]
+            for column in (*table.columns, _ROW)
+        }
+        columns[table.across.key.name] = np.array(sorted(header.across))[key_index]
+        columns[table.across.value.name] = wide[row_index, key_index]
+    return _frame(table, columns)
+
+
+def empty_table(table: Table) -> pd.DataFrame:
+    """The columns and dtypes that `read_table` gives, with no rows."""
+    return _frame(table, {})
+
+
+def _read_grid(source: Source, table: Table) -> Grid:
+    if is_workbook(source):
+        return read_workbook_grid(source, table.name, lambda rows: holds_header(rows, table))
+    return read_text_grid(source, lambda rows: best_header_score(rows, table))
+
+
+def _hourly_columns(file: HourlyFile | None, table: Table) -> dict[str, Values]:
+    if file is None:
+        return {}
+    count = len(file.series)
+    return {
+        "series": np.repeat(list(file.series), len(file.rows)),
+        "time": file.clock.labels() * count,
+        table.values[0].name: np.concatenate(list(file.series.values())),
+        _ROW.name: np.tile(file.rows, count),
+    }
+
+
+def _totals(path: str, table: Table, rows: list[Row], columns: dict[str, Values]) -> list[Fault]:
+    """Where any name will do, a spreadsheet's total would pass for data and be counted twice."""
+    return [
+        Fault(path, f"found {name!r}; remove a row of totals, or choose another name", row.number, key.name)
+        for key in table.keys
+        if key.kind == "name" and not key.refers_to
+        for row, name in zip(rows, columns[key.name], strict=True)
+        if name and is_total(name)
+    ]
+
+
+def _duplicate_keys(path: str, table: Table, rows: list[Row], columns: dict[str, Values]) -> list[Fault]:
+    first_rows: dict[tuple[str, ...], int] = {}
+    faults = []
+    fold_once = functools.cache(fold)
+    for row, *key in zip(rows, *(columns[column.name] for column in table.keys), strict=True):
+        if any(part is None for part in key):
+            continue
+        shown = [part if isinstance(part, str) else f"{part + 0.0:.16g}" for part in key]
+        first = first_rows.setdefault(tuple(map(fold_once, shown)), row.number)
+        if first != row.number:
+            named = ", ".join(f"{column.name} {part}" for column, part in zip(table.keys, shown, strict=True))
+            cause = f"{named} is given twice" if key else "the table takes one row, but has more"
+            faults.append(Fault(path, f"{cause}: in row {first} and row {row.number}", row.number))
+    return faults
+
+
+def _dtype(column: Column) -> type:
+    if column.kind == "integer":
+        return float if column.optional and column.default is None else np.int64
+    return {"number": float, "flag": bool}.get(column.kind, object)
+
+
+def _frame(table: Table, columns: dict[str, Values]) -> pd.DataFrame:
+    across = (replace(table.across.key, kind="integer"), table.across.value) if table.across else ()
+    series = {}
+    for column in (*table.columns, *across, _ROW):
+        values: np.ndarray = np.asarray(columns.get(column.name, ()), dtype=_dtype(column))
+        series[column.name] = pd.Series(values, dtype=str if values.dtype == object else None)
+    return pd.DataFrame(series)

@@ -1,0 +1,1 @@
+"""Prices as CSV files and workbooks."""

@@ -1,0 +1,140 @@
+"""Run one scenario into a folder."""
+
+import os
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from emm._version import __version__
+from emm.errors import Fault, InputError
+from emm.progress import progress_bar
+from emm.projection.driver import YearValues, project
+from emm.projection.state import VARIABLES
+from emm.results import storage
+from emm.results.report.writing import write_report_into
+from emm.results.run import RESULT_FILES, Run, open_run
+from emm.results.tables import TABLES, make_table
+from emm.scenario.scenario import Scenario, input_hashes, load_scenario, standalone_files
+from emm.writing.files import csv_bytes
+from emm.writing.folder import RUNS, Folder, latest_folder, locked_folder, new_folder, read_manifest
+
+PathLike = str | os.PathLike[str]
+
+
+def run(
+    scenario: PathLike | Scenario | None = None,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    out: PathLike | None = None,
+    resume: bool = False,
+    force: bool = False,
+    save: bool = True,
+    progress: bool = False,
+    **more: Any,
+) -> Run:
+    """Project a scenario (by default `reference`), write a run folder, and return the results.
+
+    `settings` and further keywords override the scenario's settings by dotted name. `out` defaults to a new
+    folder under `runs/`; with `save=False` nothing is written. `resume` continues an unfinished folder, and
+    `force` replaces one. A year that does not converge shows in `Run.converged` and `Run.warnings`.
+    """
+    overrides = {**(settings or {}), **more}
+    if not save and (out is not None or resume):
+        raise InputError(Fault("save", "is false, so `out` and `resume` cannot be given"))
+    path = None if out is None else Path(out)
+    if resume and scenario is None and not overrides:
+        path = path or _latest_unfinished()
+        loaded = _stored_scenario(path) or load_scenario()
+    else:
+        loaded = _loaded(scenario, overrides)
+    if not save:
+        with progress_bar(loaded.name, len(loaded.years), shown=progress) as advance:
+            return Run(project(loaded, after_year=lambda *_: advance()))
+    if path is None:
+        path = _latest_unfinished(input_hashes=input_hashes(loaded)) if resume else new_folder(loaded.name)
+    with locked_folder(path) as folder:
+        if resume and folder.manifest and _can_continue(folder, loaded, force):
+            return open_run(path) if folder.is_finished else _solve(loaded, folder, progress, resume=True)
+        folder.refuse_if_used(force, "" if folder.is_finished else "use --resume to continue it, ")
+        return _solve(loaded, folder, progress, resume=False)
+
+
+def _loaded(scenario: PathLike | Scenario | None, overrides: Mapping[str, Any]) -> Scenario:
+    if not isinstance(scenario, Scenario):
+        return load_scenario("reference" if scenario is None else scenario, overrides)
+    if overrides:
+        raise InputError(Fault("settings", "a loaded scenario cannot be changed; pass them to load_scenario"))
+    return scenario
+
+
+def _latest_unfinished(**wanted: Any) -> Path:
+    if path := latest_folder(kind="run", status="unfinished", **wanted):
+        return path
+    raise InputError(
+        Fault("--resume", f"no unfinished run of these inputs is under {RUNS}/; name one with --out")
+    )
+
+
+def _stored_scenario(path: Path) -> Scenario | None:
+    if (manifest := read_manifest(path)) is None:
+        return None
+    if not (path / "scenario.yaml").is_file():
+        raise InputError(Fault(str(path), "stopped before its inputs were saved; repeat the whole command"))
+    stored = load_scenario(path / "scenario.yaml")
+    return replace(stored, name=str(manifest.get("scenario", stored.name)))
+
+
+def _can_continue(folder: Folder, scenario: Scenario, force: bool) -> bool:
+    manifest = folder.manifest or {}
+    stored, hashes = manifest.get("input_hashes"), input_hashes(scenario)
+    stored = stored if isinstance(stored, dict) else {}
+    changed = sorted(name for name in {*stored, *hashes} if stored.get(name) != hashes.get(name))
+    if manifest["kind"] != "run":
+        cause = f"holds a {manifest['kind']}, not a run"
+    elif changed:
+        cause = f"was started with other inputs (changed: {', '.join(changed)})"
+    elif manifest["emm_version"] != __version__ and not folder.is_finished:
+        cause = f"was started by emm {manifest['emm_version']}"
+    else:
+        return True
+    if force:
+        return False
+    raise InputError(Fault(str(folder.path), f"{cause}; use --force to start again, or another --out"))
+
+
+def _solve(scenario: Scenario, folder: Folder, progress: bool, resume: bool) -> Run:
+    started = time.perf_counter()
+    inputs = standalone_files(scenario)
+    year_files = [storage.year_file(year) for year in scenario.years]
+    files = [*inputs, *RESULT_FILES]
+    kept = [*inputs, *year_files] if resume else []
+    folder.start("run", files + year_files, kept, scenario=scenario.name, input_hashes=input_hashes(scenario))
+    folder.write(dict(reversed(inputs.items())))  # `scenario.yaml` comes last, and so vouches for the rest
+    done = storage.read_years(folder.path, scenario.years, VARIABLES)
+
+    with progress_bar(scenario.name, len(scenario.years), len(done), progress) as advance:
+
+        def save_year(year: int, values: YearValues) -> None:
+            folder.write({storage.year_file(year): storage.year_bytes(values)})
+            advance()
+
+        results = project(scenario, done, save_year)
+    solved = time.perf_counter()
+    finished = Run(results, folder.path)
+    folder.write({storage.RESULTS: storage.netcdf_bytes(results)})
+    folder.write({f"tables/{name}.csv": csv_bytes(make_table(results, name)) for name in TABLES})
+    write_report_into(folder, finished)
+    seconds = {
+        "projection": solved - started,
+        "inside_highs": results.attrs["solver_seconds"],
+        "writing": time.perf_counter() - solved,
+    }
+    timings = {name: round(value, 2) for name, value in seconds.items()}
+    folder.update(
+        status="finished", converged=finished.converged, warnings=finished.warnings, seconds=timings
+    )
+    folder.remove(year_files)
+    folder.update(files=sorted(files))
+    return finished

@@ -1,0 +1,112 @@
+"""Run a sweep into a folder."""
+
+import hashlib
+import json
+import os
+import time
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from emm.errors import EmmError, Fault, InputError
+from emm.formats import FORMAT_VERSION
+from emm.progress import progress_bar
+from emm.reading.yaml_loader import dump_yaml
+from emm.results.report.writing import write_report_into
+from emm.results.run import RESULT_FILES, Run, open_run
+from emm.results.storage import RESULTS, open_netcdf
+from emm.runner.assembly import assemble
+from emm.runner.case import solve_case
+from emm.runner.grid import Grid, load_grid
+from emm.scenario.scenario import standalone_files
+from emm.workers import run_jobs
+from emm.writing.folder import Folder, latest_folder, locked_folder, new_folder
+
+
+def sweep(
+    scenario: str | os.PathLike[str] = "reference",
+    vary: Mapping[str, Iterable[Any]] | None = None,
+    settings: Mapping[str, Any] | None = None,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    out: str | os.PathLike[str] | None = None,
+    force: bool = False,
+    progress: bool = False,
+    **more: Any,
+) -> Run:
+    """Solve every combination of the values in `vary`, and return one `Run` with a dimension for each key.
+
+    `settings` and further keywords hold for all cases. Repeating a call solves only the cases that are
+    missing or whose inputs changed. A case that fails is named in `Run.warnings`, and the rest are kept.
+    """
+    if workers is not None and (workers < 1 or scheduler):
+        cause = "has no effect with --scheduler" if scheduler else f"found {workers}, expected 1 or more"
+        raise InputError(Fault("--workers", cause))
+    overrides = {**(settings or {}), **more}
+    grid = load_grid(scenario, vary or {}, overrides)
+    asked = json.dumps([str(scenario), grid.labels, overrides], default=str)
+    command = hashlib.sha256(asked.encode()).hexdigest()
+    path = latest_folder(kind="sweep", command=command) if out is None else Path(out)
+    with locked_folder(path or new_folder(f"{grid.name}-sweep")) as folder:
+        stored = folder.manifest or {}
+        if (stored.get("scenario"), stored.get("varied")) != (grid.name, sorted(grid.labels)):
+            folder.refuse_if_used(force, "it is not this one, so ")
+        # Cases that have left the grid stay too, so that going back to them costs nothing.
+        kept = (
+            [] if force else [str(name) for name in stored.get("files", ()) if str(name).startswith("cases/")]
+        )
+        inputs = _inputs(grid)
+        files = {*inputs, *RESULT_FILES, *kept, *(case.file for case in grid.cases)}
+        folder.start("sweep", files, kept, scenario=grid.name, varied=sorted(grid.labels), command=command)
+        folder.write(inputs)
+        _solve(grid, folder, workers, scheduler, progress)
+    return open_run(folder.path)
+
+
+def _inputs(grid: Grid) -> dict[str, bytes]:
+    again = {"format_version": FORMAT_VERSION, "extends": "scenario.yaml", "vary": grid.values}
+    return standalone_files(grid.cases[0].scenario) | {"sweep.yaml": dump_yaml(again).encode()}
+
+
+def _solve(grid: Grid, folder: Folder, workers: int | None, scheduler: str | None, progress: bool) -> None:
+    started = time.perf_counter()
+    distinct = {case.file: case for case in grid.cases}
+    missing = [case for file, case in distinct.items() if not _is_whole(folder.path / file)]
+    failures = {}
+    if missing:
+        with progress_bar(grid.name, len(distinct), len(distinct) - len(missing), progress) as advance:
+            for at, result in run_jobs(solve_case, [case.scenario for case in missing], workers, scheduler):
+                case = missing[at]
+                if isinstance(result, bytes):
+                    folder.write({case.file: result})
+                else:
+                    failures[case.file] = result
+                advance()
+    if len(failures) == len(distinct):
+        raise EmmError(f"Every case failed. {grid.cases[0]}: {failures[grid.cases[0].file]}")
+    solved = time.perf_counter()
+    assemble(folder.path, grid, failures)
+    with open_netcdf(folder.path / RESULTS) as results:
+        joined = Run(results, folder.path)
+        write_report_into(folder, joined)
+        seconds = {"cases": round(solved - started, 2), "writing": round(time.perf_counter() - solved, 2)}
+        folder.update(
+            status="finished",
+            converged=joined.converged,
+            warnings=joined.warnings,
+            seconds=seconds,
+            cases_solved_now=len(missing) - len(failures),
+            cases=[
+                {"values": case.labels, "file": case.file, "failure": failures.get(case.file)}
+                for case in grid.cases
+            ],
+        )
+
+
+def _is_whole(path: Path) -> bool:
+    try:
+        open_netcdf(path).close()
+    except InputError:
+        return False
+    return True

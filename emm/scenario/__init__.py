@@ -1,0 +1,1 @@
+"""What a projection is given: its settings and tables, and their checks."""

@@ -1,0 +1,154 @@
+"""A scenario: checked settings with the content of every input file."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from emm.errors import Fault, InputError, refuse, suggestion
+from emm.formats import check_format_version
+from emm.reading import limits
+from emm.reading.layers import Layer, origin_of
+from emm.reading.source import Source, read_source
+from emm.reading.table_set import find_sources, stored_name
+from emm.reading.validation import validate
+from emm.reading.yaml_loader import dump_yaml, load_yaml
+from emm.scenario.bundled import bundled_data_sets
+from emm.scenario.checks import check_settings, respelt
+from emm.scenario.dataset import read_tables
+from emm.scenario.hourly import NO_ROW
+from emm.scenario.layers import file_layers, find_scenario, override_layer, resolve_settings
+from emm.scenario.settings import DataSetSettings, Settings
+from emm.scenario.tables import TABLES
+from emm.solver import option_faults
+
+DEFAULT_PROJECTED_YEARS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Scenario:
+    """All that a run needs. It holds no path that is read later, so it can go to another machine."""
+
+    name: str
+    settings: Settings
+    _data_set: DataSetSettings = field(repr=False)
+    _sources: dict[str, Source] = field(repr=False)
+    _warnings: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def years(self) -> range:
+        """The base year and every projected year."""
+        base_year = self._data_set.base_year
+        return range(base_year, (self.settings.end_year or base_year + DEFAULT_PROJECTED_YEARS) + 1)
+
+
+def load_scenario(
+    scenario: str | os.PathLike[str] = "reference", settings: Mapping[str, Any] | None = None, **more: Any
+) -> Scenario:
+    """Read and check a bundled scenario or a YAML file. `settings` overrides it by dotted name."""
+    path = find_scenario(scenario, Path())
+    overrides = {**(settings or {}), **more}
+    layers = file_layers(path) + [override_layer(key, value) for key, value in overrides.items()]
+    refuse(
+        Fault(layer.origin, "has `vary`; run it with `emm sweep`")
+        for layer in layers
+        if "vary" in layer.values
+    )
+    return scenario_from(path, layers)
+
+
+def scenario_from(path: Path, layers: list[Layer]) -> Scenario:
+    resolved = resolve_settings(layers)
+    refuse(
+        Fault(origin_of(f"solver.{option}", layers), cause)
+        for option, value in resolved.solver.items()
+        for cause in option_faults({option: value})
+    )
+    folder = _data_folder(resolved.data, origin_of("data", layers))
+    source = read_source(folder / "dataset.yaml", limits.YAML_BYTES)
+    values = load_yaml(source)
+    check_format_version(values.get("format_version"), source.path)
+    data_set = validate(DataSetSettings, values, lambda _: source.path)
+    name = path.resolve().parent.name if path.stem == "scenario" else path.stem
+    sources = _table_sources(folder, resolved, layers)
+    tables, warnings = read_tables(tuple(sources.items()), data_set.base_year)
+    causes = check_settings(resolved, data_set.base_year, tables)
+    refuse(Fault(origin_of(key, layers), f"{key}: {cause}") for key, cause in causes)
+    warnings = (*_unused_copies(folder, sources), *_overruled_shapes(resolved, sources, tables), *warnings)
+    return Scenario(name, respelt(resolved, tables), data_set, sources, warnings)
+
+
+def tables_of(scenario: Scenario) -> dict[str, pd.DataFrame]:
+    """Every table, checked and in long form. Callers must not change them."""
+    return read_tables(tuple(scenario._sources.items()), scenario._data_set.base_year).tables
+
+
+def input_hashes(scenario: Scenario) -> dict[str, str]:
+    """SHA-256 of each table's file, and of the settings that bear on results."""
+    hashes = {name: hashlib.sha256(source.content).hexdigest() for name, source in scenario._sources.items()}
+    settings = [
+        scenario.settings.model_dump(exclude={"description", "data", "tables", "end_year", "format_version"}),
+        scenario._data_set.model_dump(exclude={"description", "format_version"}),
+        scenario.years[-1],
+    ]
+    return {"settings": hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest(), **hashes}
+
+
+def standalone_files(scenario: Scenario) -> dict[str, bytes]:
+    """The scenario as `scenario.yaml` and `inputs/`, which depend on nothing else."""
+    settings = scenario.settings.model_dump(mode="json", exclude={"tables"})
+    settings |= {"data": "inputs", "end_year": scenario.years[-1]}
+    files = {
+        "scenario.yaml": dump_yaml(settings).encode(),
+        "inputs/dataset.yaml": dump_yaml(scenario._data_set.model_dump(mode="json")).encode(),
+    }
+    for name, source in scenario._sources.items():
+        files[f"inputs/{stored_name(name, source)}"] = source.content
+    return files
+
+
+def _data_folder(data: str, origin: str) -> Path:
+    bundled = bundled_data_sets()
+    if data not in bundled and not os.path.isdir(data):
+        hint = suggestion(os.path.basename(data), bundled)
+        raise InputError(Fault(origin, f"data: {data!r} is no folder or bundled data set; {hint}"))
+    return bundled.get(data, Path(data))
+
+
+def _table_sources(folder: Path, settings: Settings, layers: list[Layer]) -> dict[str, Source]:
+    faults = [
+        Fault(
+            origin_of(f"tables.{name}", layers), f"tables.{name}: unknown table; {suggestion(name, TABLES)}"
+        )
+        for name in settings.tables
+        if name not in TABLES
+    ]
+    sources = find_sources(folder, TABLES, faults, settings.tables)
+    refuse(faults)
+    return sources
+
+
+def _unused_copies(folder: Path, sources: dict[str, Source]) -> Iterator[str]:
+    """An edit that was saved under another name would otherwise change nothing, without a word."""
+    used = {os.path.abspath(source.path) for source in sources.values()}
+    for path in sorted(folder.iterdir()):
+        names = [name for name in sources if path.name.lower().startswith(name)]
+        if names and path.is_file() and os.path.abspath(path) not in used:
+            name = max(names, key=len)
+            if Path(sources[name].path).parent == folder:
+                yield f"{path} is not used: the {name} table is read from {Path(sources[name].path).name}"
+
+
+def _overruled_shapes(
+    settings: Settings, sources: dict[str, Source], tables: dict[str, pd.DataFrame]
+) -> Iterator[str]:
+    """A scenario that replaces a table of shapes expects them to count."""
+    for shapes, hourly in (("load_shapes", "hourly_load"), ("renewable_shapes", "hourly_renewables")):
+        is_from_series = tables[shapes].row == NO_ROW
+        if shapes in settings.tables and hourly not in settings.tables and is_from_series.any():
+            yield f"{sources[shapes].path} is not used where {sources[hourly].path} has a series"

@@ -1,1 +1,0 @@
-"""The companions of the projection, each as one call: read, solve, and save."""

@@ -1,1 +1,0 @@
-"""Sweeps: the full grid over some settings, solved in parallel."""

@@ -1,0 +1,1 @@
+"""Folders, CSV files, workbooks and pages."""

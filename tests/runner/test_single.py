@@ -1,0 +1,168 @@
+"""A run is never lost, mixed with another, or written over by surprise."""
+
+import errno
+import json
+import os
+import random
+import signal
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import emm
+from emm.writing import files
+from emm.writing.folder import locked_folder
+from tests.cases import command, growing_case, write_case
+
+TRIAL = ["--set", "regions=ISNE,NYCW,NYUP,PJME", "--set", "end_year=2060"]
+
+
+def hear_ctrl_c():
+    # Tests started as a background job ignore SIGINT, and their children would inherit that.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
+def start(*arguments):
+    line = [sys.executable, "-m", "emm", "run", *map(str, arguments)]
+    return subprocess.Popen(
+        line, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, preexec_fn=hear_ctrl_c
+    )
+
+
+def wait_for_years(process, folder, count):
+    while len(list(Path(folder).glob("years/*.npz"))) < count:
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.005)
+
+
+def status(folder):
+    return json.loads((Path(folder) / "manifest.json").read_text())["status"]
+
+
+def fill_the_disk_at(monkeypatch, name):
+    def fsync(descriptor):
+        if any(path.name == name + files.PARTIAL for path in Path().rglob("*")):
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+
+    monkeypatch.setattr(files.os, "fsync", fsync)
+
+
+def test_ten_kills_and_resumes_end_as_an_unbroken_run():
+    assert command("run", *TRIAL, "--out", "unbroken")[0] == 0
+    moments = random.Random(5)
+    for _ in range(10):
+        saved = len(list(Path("broken").glob("years/*.npz")))
+        process = start(*TRIAL, "--out", "broken", "--resume")
+        wait_for_years(process, "broken", saved + 1)
+        time.sleep(moments.uniform(0, 0.08))
+        process.kill()
+        process.communicate()
+        assert status("broken") == "unfinished"
+    assert command("run", "--out", "broken", "--resume")[0] == 0
+    names = sorted(path.relative_to("unbroken") for path in Path("unbroken").rglob("*"))
+    assert names == sorted(path.relative_to("broken") for path in Path("broken").rglob("*"))
+    for name in ("division_prices", "region_prices", "service_prices", "generation", "capacity"):
+        broken, unbroken = (pd.read_csv(f"{run}/tables/{name}.csv") for run in ("broken", "unbroken"))
+        pd.testing.assert_frame_equal(broken, unbroken, rtol=1e-3, atol=1e-3, check_dtype=False)
+
+
+def test_ctrl_c_says_how_to_go_on():
+    process = start(*TRIAL)
+    while not (folders := list(Path("runs").glob("*"))):
+        assert process.poll() is None, process.stderr.read()
+        time.sleep(0.01)
+    wait_for_years(process, folders[0], 2)
+    process.send_signal(signal.SIGINT)
+    printed = process.communicate()[1]
+    assert (process.returncode, "--resume" in printed, "Traceback" in printed) == (1, True, False)
+    with pytest.raises(emm.InputError, match="is unfinished"):
+        emm.open_run(folders[0])
+    assert emm.run(resume=True).folder == folders[0]
+
+
+@pytest.mark.parametrize("name", ["fleet.csv", "2022.npz", "results.nc", "report.html"])
+def test_a_full_disk_leaves_a_folder_that_resumes(tmp_path, monkeypatch, name):
+    scenario = growing_case(tmp_path)
+    with monkeypatch.context() as patch:
+        fill_the_disk_at(patch, name)
+        code, printed = command("run", scenario, "--set", "end_year=2023", "--out", "run")
+    assert (code, "No space left" in printed, status("run")) == (1, True, "unfinished")
+    resumed = emm.run(scenario, end_year=2023, out="run", resume=True)
+    xr.testing.assert_allclose(resumed.dataset, emm.run(scenario, end_year=2023, save=False).dataset)
+
+
+def test_resume_notices_changed_inputs_and_damaged_years(tmp_path, monkeypatch):
+    scenario = growing_case(tmp_path)
+    with monkeypatch.context() as patch:
+        fill_the_disk_at(patch, "results.nc")
+        command("run", scenario, "--out", "run")
+    assert "use --resume to continue it" in command("run", scenario, "--out", "run")[1]
+    assert (
+        "changed: settings" in command("run", scenario, "--set", "voll=5000", "--out", "run", "--resume")[1]
+    )
+    stored = tmp_path / "run" / "inputs" / "fleet.csv"
+    stored.write_text(stored.read_text().replace("0.75", "0.85"))
+    code, printed = command("run", "--out", "run", "--resume")
+    assert (code, "changed: fleet" in printed) == (2, True)
+    np.savez("run/years/2021.npz", price=np.array([print], dtype=object))  # a pickle is never loaded
+    resumed = emm.run(scenario, out="run", resume=True)
+    xr.testing.assert_allclose(resumed.dataset, emm.run(scenario, save=False).dataset)
+
+
+def test_two_commands_cannot_write_one_folder(tmp_path):
+    with locked_folder(tmp_path / "run"):
+        process = start(write_case(tmp_path), "--out", "run", "--force")
+        assert "another emm command is writing" in process.communicate()[1]
+    assert process.returncode == 2
+
+
+def test_force_deletes_only_what_emm_wrote(tmp_path):
+    emm.run(growing_case(tmp_path / "first"), out="run")
+    mine = [
+        tmp_path / "run" / "notes.txt",
+        tmp_path / "run" / "tables" / "mine.csv",
+        tmp_path / "outside.txt",
+    ]
+    for path in mine:
+        path.write_text("keep")
+    manifest = json.loads(Path("run/manifest.json").read_text())
+    manifest["files"] += ["../outside.txt", str(mine[2])]
+    Path("run/manifest.json").write_text(json.dumps(manifest))
+    second = write_case(tmp_path / "second")
+    with pytest.raises(emm.InputError, match="holds a finished run"):
+        emm.run(second, out="run")
+    emm.run(second, out="run", force=True)
+    assert [path.read_text() for path in mine] == ["keep"] * 3
+    assert not Path("run/inputs/sites.csv").exists()  # only the first scenario has that table
+    with pytest.raises(emm.InputError, match="which emm did not write"):
+        emm.run(second, out=second.parent, force=True)
+
+
+def test_a_run_folder_repeats_itself(tmp_path):
+    first = emm.run(
+        growing_case(tmp_path / "case"), {"frmarg": {"Isle": {2021: 0.5}}, "voll": 7000}, out="run"
+    )
+    (tmp_path / "case").rename(tmp_path / "moved")
+    xr.testing.assert_equal(emm.run("run", save=False).dataset, first.dataset)
+
+
+@pytest.mark.parametrize("name", ["scenario.yaml", "inputs/dataset.yaml", "manifest.json", "results.nc"])
+def test_a_newer_format_is_refused(tmp_path, name):
+    results = emm.run(write_case(tmp_path), out="run").dataset
+    path = tmp_path / "run" / name
+    if name == "results.nc":
+        results.assign_attrs(format_version=2).to_netcdf(path, engine="h5netcdf")
+    else:
+        path.write_text(
+            path.read_text()
+            .replace("format_version: 1", "format_version: 2")
+            .replace('version": 1', 'version": 2')
+        )
+    with pytest.raises(emm.InputError, match="has format version 2, but this emm reads up to 1"):
+        (emm.load_scenario if name.endswith("yaml") else emm.open_run)("run")
