@@ -2,16 +2,16 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from emm.companions.market import tables as agents
-from emm.companions.wheeling import tables as wheeling
+from emm import companions
 from emm.network import tables as network
-from emm.network.study_file import StudySettings
+from emm.network.study_file import StudyInputs, StudySettings
 from emm.projection.state import COMPONENTS, VARIABLES
 from emm.reading.declaration import Column, Table
 from emm.reading.validation import dotted_fields, range_of, unit_of
@@ -20,6 +20,9 @@ from emm.scenario.settings import DataSetSettings, Settings
 from emm.scenario.tables import TABLES
 
 NOTICE = "<!-- Written by docs/generate_reference.py. Change the declarations and run `make docs`. -->"
+PART_NOTICE = NOTICE.replace("Written by", "The rest is written by")
+DOCS = Path(__file__).parent
+NETWORK_INPUTS = StudyInputs("case.yaml", StudySettings, network.TABLES)
 
 
 def pages() -> dict[str, str]:
@@ -28,18 +31,16 @@ def pages() -> dict[str, str]:
         "tables.md": _tables_page(),
         "settings.md": _settings_page(),
         "outputs.md": _outputs_page(),
-        "network_tables.md": _study_page("Network tables", "opf", "case.yaml", StudySettings, network.TABLES),
-        "wheeling_inputs.md": _study_page(
-            "Inputs of a wheeling study",
-            "wheeling",
-            "wheeling.yaml",
-            wheeling.WheelingSettings,
-            wheeling.TABLES,
-        ),
-        "market_inputs.md": _study_page(
-            "Inputs of a market study", "market", "market.yaml", agents.MarketSettings, agents.TABLES
-        ),
+        "network_tables.md": page("Network tables", *_study_blocks(NETWORK_INPUTS, "##")),
+        **{f"{name}.md": _companion_page(name, inputs) for name, inputs in companion_inputs().items()},
     }
+
+
+def companion_inputs() -> dict[str, StudyInputs]:
+    """By the name of its folder, for each companion whose `tables.py` declares `INPUTS`."""
+    names = sorted(path.parent.name for path in Path(companions.__file__).parent.glob("*/tables.py"))
+    modules = {name: import_module(f"emm.companions.{name}.tables") for name in names}
+    return {name: module.INPUTS for name, module in modules.items() if hasattr(module, "INPUTS")}
 
 
 def page(title: str, *blocks: str) -> str:
@@ -68,26 +69,29 @@ def _tables_page() -> str:
     )
 
 
-def _study_page(
-    title: str, topic: str, file: str, settings: type[BaseModel], tables: dict[str, Table]
-) -> str:
-    optional = ", ".join(f"`{name}`" for name, table in tables.items() if table.optional)
-    return page(
-        title,
-        f"[This page]({topic}.md) says how they are used. They are read like [other inputs](inputs.md).\n"
-        f"These may be left out: {optional}.",
-        f"## {file}",
-        _settings_table(dotted_fields(settings)),
-        *(block for table in tables.values() for block in _table_blocks(table)),
-    )
+def _companion_page(name: str, inputs: StudyInputs) -> str:
+    """The page as it stands down to the notice, and then its inputs."""
+    prose = (DOCS / f"{name}.md").read_text(encoding="utf-8").partition(PART_NOTICE)[0].rstrip()
+    return "\n\n".join([prose, PART_NOTICE, "## Inputs", *_study_blocks(inputs, "###")]) + "\n"
 
 
-def _table_blocks(table: Table) -> list[str]:
+def _study_blocks(inputs: StudyInputs, heading: str) -> list[str]:
+    optional = ", ".join(f"`{name}`" for name, table in inputs.tables.items() if table.optional)
+    return [
+        "A study's folder holds these files, which are read like [other inputs](inputs.md).\n"
+        f"These tables may be left out: {optional}.",
+        f"{heading} {inputs.file_name}",
+        _settings_table(dotted_fields(inputs.settings)),
+        *(block for table in inputs.tables.values() for block in _table_blocks(table, heading)),
+    ]
+
+
+def _table_blocks(table: Table, heading: str = "##") -> list[str]:
     header = ("Column", "Unit", "Range", "Default", "Meaning")
     if table.hourly_columns:
         time = ("`time` or `hour`", "", "one year", "key", "See [Hourly series](hourly_series.md)")
         series = _column_row(table.hourly_columns, table.values[0], "may be left out")
-        return [f"## {table.name}", table.meaning, markdown_table(header, [time, series])]
+        return [f"{heading} {table.name}", table.meaning, markdown_table(header, [time, series])]
     rows = [
         _column_row(f"`{column.name}`", column, "key" + ", may be blank" * column.optional)
         for column in table.keys
@@ -99,7 +103,7 @@ def _table_blocks(table: Table) -> list[str]:
         meaning += f"\nThe columns after the keys are headed by {key.name} ({_allowed(key)})."
         default = "required" if across.complete else "gaps allowed"
         rows.append(_column_row(f"one per {key.name}", across.value, default))
-    return [f"## {table.name}", meaning, markdown_table(header, rows)]
+    return [f"{heading} {table.name}", meaning, markdown_table(header, rows)]
 
 
 def _column_row(label: str, column: Column, default: str) -> tuple[str, ...]:
@@ -204,4 +208,4 @@ def _as_yaml(value: Any) -> str:
 
 if __name__ == "__main__":
     for file_name, text in pages().items():
-        Path(__file__).with_name(file_name).write_text(text, encoding="utf-8", newline="\n")
+        (DOCS / file_name).write_text(text, encoding="utf-8", newline="\n")

@@ -1,11 +1,17 @@
 """An open model of the US electricity market. The names here are the whole public interface."""
 
+# ruff: noqa: F401
+
+import ast
 from importlib import import_module
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from emm._version import __version__
 from emm.errors import EmmError, InputError
 
+# Type checkers read these imports as they stand. Python makes each on its first use, in `__getattr__`, so
+# that `emm --help` does not wait for pandas and Pyomo.
 if TYPE_CHECKING:
     from emm.companions.adequacy.call import adequacy
     from emm.companions.market.call import market
@@ -22,55 +28,30 @@ if TYPE_CHECKING:
     from emm.scenario.scenario import Scenario, load_scenario
     from emm.writing.study import Study
 
-__all__ = [
-    "Bid",
-    "EmmError",
-    "InputError",
-    "Run",
-    "Scenario",
-    "Study",
-    "__version__",
-    "adequacy",
-    "init",
-    "load_scenario",
-    "market",
-    "netcone",
-    "open_run",
-    "opf",
-    "ordc",
-    "report",
-    "run",
-    "sweep",
-    "wheel",
-]
 
-# Imported on first use, so that `emm --help` does not wait for pandas and Pyomo.
-_HOMES = {
-    "Bid": "companions.market.strategies.Bid",
-    "Run": "results.run.Run",
-    "Scenario": "scenario.scenario.Scenario",
-    "Study": "writing.study.Study",
-    "adequacy": "companions.adequacy.call.adequacy",
-    "init": "scenario.project.init",
-    "load_scenario": "scenario.scenario.load_scenario",
-    "market": "companions.market.call.market",
-    "netcone": "companions.scarcity.netcone.netcone",
-    "open_run": "results.run.open_run",
-    "opf": "companions.opf.call.opf",
-    "ordc": "companions.scarcity.ordc.ordc",
-    "report": "results.report.writing.write_report",
-    "run": "runner.single.run",
-    "sweep": "runner.sweep.sweep",
-    "wheel": "companions.wheeling.call.wheel",
-}
+def _deferred_imports() -> dict[str, tuple[str, str]]:
+    """The module and the name there of each import under `if TYPE_CHECKING`."""
+    block = next(node for node in ast.parse(Path(__file__).read_bytes()).body if isinstance(node, ast.If))
+    return {
+        alias.asname or alias.name: (str(line.module), alias.name)
+        for line in block.body
+        if isinstance(line, ast.ImportFrom)
+        for alias in line.names
+    }
+
+
+_HOMES = _deferred_imports()
+_PUBLIC = sorted(["EmmError", "InputError", "__version__", *_HOMES])
+if not TYPE_CHECKING:  # type checkers cannot follow a computed list
+    __all__ = _PUBLIC
 
 
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'emm' has no attribute {name!r}")
-    module, _, found = _HOMES[name].rpartition(".")
-    return getattr(import_module(f"emm.{module}"), found)
+    module, name_there = _HOMES[name]
+    return getattr(import_module(module), name_there)
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return _PUBLIC

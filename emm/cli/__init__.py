@@ -3,33 +3,33 @@
 import atexit
 import gc
 import sys
+from pkgutil import resolve_name
 from typing import Annotated
 
 import typer
 
 from emm._version import __version__
-from emm.cli import adequacy, export, market, netcone, opf, ordc, report, run, scenarios, sweep, wheel
 from emm.errors import EmmError
 
 app = typer.Typer(
     no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
 )
-for command in (
-    run.run,
-    sweep.sweep,
-    scenarios.init,
-    scenarios.validate,
-    scenarios.scenarios,
-    export.export,
-    report.report,
-    adequacy.adequacy,
-    ordc.ordc,
-    netcone.netcone,
-    wheel.wheel,
-    market.market,
-    opf.opf,
+for command in (  # file:function, in the order of `emm --help`
+    "run:run",
+    "sweep:sweep",
+    "scenarios:init",
+    "scenarios:validate",
+    "scenarios:scenarios",
+    "export:export",
+    "report:report",
+    "adequacy:adequacy",
+    "ordc:ordc",
+    "netcone:netcone",
+    "wheel:wheel",
+    "market:market",
+    "opf:opf",
 ):
-    app.command()(command)
+    app.command()(resolve_name(f"emm.cli.{command}"))
 
 
 def _show_version(wanted: bool) -> None:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -33,6 +34,15 @@ class StudySettings(Section):
     network: str | None = Field(
         default=None, description=f"A MATPOWER file. By default `{MATPOWER_FILE}`, if the folder has one"
     )
+
+
+@dataclass(frozen=True)
+class StudyInputs:
+    """What a kind of study is given. `make docs` and the tests find a companion's as `tables.INPUTS`."""
+
+    file_name: str  # of its settings
+    settings: type[StudySettings]
+    tables: Mapping[str, Table]
 
 
 class StudyFile:

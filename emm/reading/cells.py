@@ -14,7 +14,7 @@ _FLAGS = dict.fromkeys(("yes", "y", "true", "on", "1", "1.0"), True) | dict.from
     ("no", "n", "false", "off", "0", "0.0"), False
 )
 _TOTAL = re.compile(r"(.+_)?(sub-?)?totals?:?|sum:?")
-_NUMBERED = re.compile(r"^(\d+)[.,]0$")  # pandas writes bus 7 as 7.0 in a column that has blanks
+_NUMBERED = re.compile(r"^(\d+)[.,]0$")  # pandas writes the name 7 as 7.0 in a column that has blanks
 LARGEST_INTEGER = 2**53  # beyond it, a float skips whole numbers
 
 

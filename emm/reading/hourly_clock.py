@@ -22,7 +22,7 @@ _CLOCK_CHANGE_HOURS = {22, 23, 0, 1, 2, 3}
 class Clock:
     order: np.ndarray  # the rows' positions, from the first hour to the last
     first_hour: int  # its beginning, as 24 × date.toordinal + the hour of the day
-    is_utc: bool  # otherwise each region's own standard time
+    is_utc: bool  # otherwise each series' own standard time
     knows_weekdays: bool
     skips_leap_day: bool = False
 

@@ -9,10 +9,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from emm.companions.market import tables as agents
-from emm.companions.wheeling import tables as wheeling
+from docs.generate_reference import NETWORK_INPUTS, companion_inputs
 from emm.errors import InputError
-from emm.network import tables as network
 from emm.reading.bundled import INPUT_DATA
 from emm.reading.declaration import SHARE, Across, Column, Table
 from emm.reading.reader import empty_table, fold, read_table
@@ -44,7 +42,17 @@ CLEAN = {
     PRICES: "region,2024,2030\nON,1.5,\nNone,2000,3\n",
     SHAPE: "h01,h02,h03\n1,2,3\n",
 }
-BUNDLED = sorted(INPUT_DATA.rglob("*.csv"))
+# The settings file in a folder says which tables it has. A study may have the network's beside its own.
+TABLES_BESIDE = {"dataset.yaml": TABLES} | {
+    inputs.file_name: {**NETWORK_INPUTS.tables, **inputs.tables}
+    for inputs in (NETWORK_INPUTS, *companion_inputs().values())
+}
+BUNDLED = {
+    path: tables
+    for file_name, tables in TABLES_BESIDE.items()
+    for settings in sorted(INPUT_DATA.glob(f"*/{file_name}"))
+    for path in sorted(settings.parent.rglob("*.csv"))
+}
 HEAD = "region,cost_usd\n"
 
 
@@ -104,11 +112,7 @@ def test_saved_forms_read_alike(table, form):
 
 @pytest.mark.parametrize("path", BUNDLED, ids=lambda path: f"{path.parent.name}/{path.stem}")
 def test_saved_forms_of_the_bundled_tables_read_alike(path):
-    tables = (
-        wheeling.TABLES
-        if path.with_name("wheeling.yaml").exists()
-        else TABLES | network.TABLES | agents.TABLES
-    )
+    tables = BUNDLED[path]
     table = tables[max(filter(path.stem.startswith, tables), key=len)]
     clean = b"".join(path.read_bytes().splitlines(keepends=True)[:16])
     expected = read(clean, table)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from emm.companions.market.tables import BID_COLUMNS, OPERATOR, REGULATOR, TABLES, MarketSettings
+from emm.companions.market.tables import BID_COLUMNS, INPUTS, OPERATOR, REGULATOR, TABLES, MarketSettings
 from emm.errors import Fault, refuse
 from emm.network.case import Case, read_case
 from emm.network.grid import placed
@@ -58,7 +58,7 @@ class MarketStudy:
 
 
 def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | None) -> MarketStudy:
-    file = StudyFile(study, "market.yaml")
+    file = StudyFile(study, INPUTS.file_name)
     settings = file.settings(MarketSettings, overrides)
     case = read_case(file, settings, STUDY_TABLES | TABLES)
     frames = case.frames

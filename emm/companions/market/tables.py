@@ -5,7 +5,7 @@ from typing import Literal, get_args
 
 from pydantic import Field
 
-from emm.network.study_file import StudySettings
+from emm.network.study_file import StudyInputs, StudySettings
 from emm.network.tables import BUS, GENERATOR, MOST_MW
 from emm.reading.declaration import SHARE, Column, Table, name_column, optional_number
 from emm.reading.settings import Section, setting, share_setting
@@ -145,3 +145,4 @@ _TABLES = (
     ),
 )
 TABLES = {table.name: replace(table, optional=True) for table in _TABLES}
+INPUTS = StudyInputs("market.yaml", MarketSettings, TABLES)

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from emm.companions.wheeling.checks import entity_of, party_faults, table_faults
-from emm.companions.wheeling.tables import ON_MATPOWER, TABLES, Party, WheelingSettings
+from emm.companions.wheeling.tables import INPUTS, ON_MATPOWER, TABLES, Party, WheelingSettings
 from emm.errors import Fault, InputError, refuse
 from emm.network.case import Case, read_case
 from emm.network.clearing import Clearing, Rules
@@ -53,7 +53,7 @@ class WheelingStudy:
 
 
 def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | None) -> WheelingStudy:
-    file = StudyFile(study, "wheeling.yaml")
+    file = StudyFile(study, INPUTS.file_name)
     faults: list[Fault] = []
     try:
         settings = file.settings(WheelingSettings, overrides)

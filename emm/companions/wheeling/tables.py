@@ -5,7 +5,7 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
-from emm.network.study_file import StudySettings
+from emm.network.study_file import StudyInputs, StudySettings
 from emm.network.tables import BUS, MOST_MW, NETWORK_TABLES, mw_column
 from emm.reading.declaration import SHARE, Column, Table, name_column, optional_number
 from emm.reading.settings import Section, setting
@@ -168,3 +168,4 @@ TABLES = {table.name: table for table in _TABLES}
 ON_MATPOWER = {  # the file has the buses, lines and generators
     name: replace(table, optional=True) for name, table in TABLES.items() if name not in ("buses", "lines")
 }
+INPUTS = StudyInputs("wheeling.yaml", WheelingSettings, TABLES)
