@@ -2,8 +2,10 @@
 
 import contextlib
 import io
+from unittest import mock
 
 import emm
+from emm import workers
 from emm.cli import main
 from emm.scenario.tables import DAY_TYPES
 
@@ -109,6 +111,15 @@ def growing_case(folder, regions=("Isle",), **tables):
 
 def solve(scenario, settings=None, **more):
     return emm.run(scenario, settings, save=False, **more).dataset
+
+
+def no_workers():
+    """Within it, a sweep solves its cases in this process, since a worker takes seconds to start."""
+
+    def one_by_one(work, jobs, count):
+        return ((at, workers._attempt(work, job, emm.__version__)) for at, job in enumerate(jobs))
+
+    return mock.patch.object(workers, "_here", one_by_one)
 
 
 def command(*arguments):
