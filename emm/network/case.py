@@ -11,10 +11,10 @@ from scipy import sparse
 
 from emm.errors import Fault, refuse, suggestion
 from emm.network.costs import offers_at_cost
-from emm.network.grid import DcLines, Interfaces, Network, Offers, Reserves
+from emm.network.grid import DcLines, Interfaces, Network, Offers, Reserves, positions
 from emm.network.matpower import read_matpower
 from emm.network.program import Hour
-from emm.network.reserves import positions, read_reserves
+from emm.network.reserves import read_reserves
 from emm.network.study_file import StudyFile, StudySettings
 from emm.network.tables import EVERY_AREA, NETWORK_TABLES, STUDY_TABLES, TABLES, WHOLE_SYSTEM
 from emm.reading.declaration import Table
@@ -24,7 +24,7 @@ from emm.reading.table_set import Frames, find_sources, match_names, read_table_
 LEAST_REACTANCE_PU = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Case:
     name: str
     description: str
@@ -153,22 +153,45 @@ def _built(
 ) -> Case:
     faults: list[Fault] = []
     refuse(_row_faults(frames, files))
-    buses, lines, dc, interfaces = (frames[table] for table in ("buses", "lines", "dc_lines", "interfaces"))
-    network = network_of(buses, lines, base_mva)
-    generators, members = frames["generators"], frames["interface_lines"]
+    buses, generators = frames["buses"], frames["generators"]
     offers = offers_at_cost(
         generators, positions(generators.bus, buses.bus), frames["cost_points"], files, faults
     )
     reserves = read_reserves(frames, files, offers, faults)
     refuse(faults)
-    dc_ends = positions(dc.from_bus, buses.bus), positions(dc.to_bus, buses.bus)
-    dc_lines = DcLines(*dc_ends, *dc[["min_mw", "max_mw", "loss_share", "fixed_loss_mw"]].to_numpy(float).T)
-    at = positions(members.interface, interfaces.interface), positions(members.line, lines.line)
-    weights = sparse.csr_array((members.weight.to_numpy(), at), (len(interfaces), len(lines)))
-    limits_mw = interfaces.forward_mw.to_numpy(), interfaces.backward_mw.fillna(np.inf).to_numpy()
-    flowgates = Interfaces(list(interfaces.interface), weights, *limits_mw)
     return Case(
-        name, description, frames, files, inputs, base_mva, network, offers, dc_lines, flowgates, reserves
+        name=name,
+        description=description,
+        frames=frames,
+        files=files,
+        inputs=inputs,
+        base_mva=base_mva,
+        network=network_of(buses, frames["lines"], base_mva),
+        offers=offers,
+        dc_lines=_dc_lines(frames["dc_lines"], buses),
+        interfaces=_interfaces(frames["interfaces"], frames["interface_lines"], frames["lines"]),
+        reserves=reserves,
+    )
+
+
+def _dc_lines(dc: pd.DataFrame, buses: pd.DataFrame) -> DcLines:
+    return DcLines(
+        from_bus=positions(dc.from_bus, buses.bus),
+        to_bus=positions(dc.to_bus, buses.bus),
+        min_mw=dc.min_mw.to_numpy(float),
+        max_mw=dc.max_mw.to_numpy(float),
+        loss_share=dc.loss_share.to_numpy(float),
+        fixed_loss_mw=dc.fixed_loss_mw.to_numpy(float),
+    )
+
+
+def _interfaces(interfaces: pd.DataFrame, members: pd.DataFrame, lines: pd.DataFrame) -> Interfaces:
+    at = positions(members.interface, interfaces.interface), positions(members.line, lines.line)
+    return Interfaces(
+        names=list(interfaces.interface),
+        weights=sparse.csr_array((members.weight.to_numpy(), at), (len(interfaces), len(lines))),
+        forward_mw=interfaces.forward_mw.to_numpy(),
+        backward_mw=interfaces.backward_mw.fillna(np.inf).to_numpy(),
     )
 
 

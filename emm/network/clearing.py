@@ -15,7 +15,7 @@ from emm.solver import LinearProgram, Solution, Solver
 
 _MOST_LOSS_ROUNDS = 60
 _SETTLED_MW = 1e-4
-_MOST_TOPOLOGIES = 8
+_MOST_TOPOLOGIES = 8  # sets of lines out, whose factors are kept
 _OPTIONS = {"simplex_scale_strategy": "2", "presolve": "off"}  # the rows are few and dense
 
 
@@ -71,18 +71,33 @@ class Clearing:
         rise[columns.at["blocks"]] = hour.offers.rise_usd_per_mwh2
         curvature = sparse.diags_array(rise, format="csc") if rise.any() else None
         cleared = self._within_limits(hour, columns, watched.lossless, watched, solver, curvature, 0)
-        if not self.rules.losses:
-            return cleared
-        # Newton's method. Without the losses' curvature in the objective, linear costs would flip forever.
+        return (
+            self._with_losses(hour, columns, watched, solver, rise, cleared) if self.rules.losses else cleared
+        )
+
+    def _with_losses(
+        self,
+        hour: Hour,
+        columns: Columns,
+        watched: Watched,
+        solver: Solver,
+        rise: np.ndarray,
+        cleared: Cleared,
+    ) -> Cleared:
+        """Newton's method: clear again with losses made linear about the last flows, until those settle.
+
+        The objective gains `Σ mean price at its ends × loss coefficient × (change in flow)²` over the lines.
+        Without that curvature, linear costs would flip forever.
+        """
         network, lossless = self.network, watched.lossless
         for _ in range(_MOST_LOSS_ROUNDS):
             about_mw, price = cleared.flow_mw, np.nan_to_num(cleared.price)
             sensitivity = Sensitivity(network, lossless.in_service, about_mw)
             weight = np.abs(network.loss_per_mw2 * (price[network.from_bus] + price[network.to_bus]))
-            moved = sensitivity.flow_changes(columns.injects.T.toarray())
-            pull = (weight * (sensitivity.flows_mw(columns.fixed_mw) - about_mw)) @ moved
-            curvature = sparse.csc_array(np.diag(rise) + moved.T @ (weight[:, None] * moved))
-            cleared = self._within_limits(hour, columns, sensitivity, watched, solver, curvature, pull)
+            flow_per_mw = sensitivity.flow_changes(columns.injects.T.toarray())  # (line, column)
+            added_cost = (weight * (sensitivity.flows_mw(columns.fixed_mw) - about_mw)) @ flow_per_mw
+            curvature = sparse.csc_array(np.diag(rise) + flow_per_mw.T @ (weight[:, None] * flow_per_mw))
+            cleared = self._within_limits(hour, columns, sensitivity, watched, solver, curvature, added_cost)
             change_mw = np.abs(cleared.flow_mw - about_mw)
             if change_mw.max(initial=0) < _SETTLED_MW:
                 return replace(cleared, loss_mw=network.loss_per_mw2 * cleared.flow_mw**2)
@@ -121,15 +136,16 @@ class Clearing:
         watched: Watched,
         solver: Solver,
         curvature: sparse.csc_array | None,
-        pull: np.ndarray | float,
+        added_cost: np.ndarray | float,
     ) -> Cleared:
+        """Solve, watch the limits that are violated, and repeat until none is."""
         while True:
             is_lossless = sensitivity is watched.lossless
             shift_factors = watched.shift_factors if is_lossless else sensitivity.shift_factors(watched.sums)
             program = columns.program(sensitivity, watched, shift_factors)
             try:
                 solution = solver.solve(
-                    replace(program, cost=program.cost + pull, curvature=curvature), hour.label
+                    replace(program, cost=program.cost + added_cost, curvature=curvature), hour.label
                 )
             except InfeasibleError:
                 raise InputError(
@@ -154,6 +170,7 @@ class Clearing:
     ) -> Cleared:
         """`price = energy × delivery factor + Σ limit's dual × shift factor`"""
         x, at, offers, reserves = solution.x, columns.at, hour.offers, self.reserves
+        # The rows run: islands, reserve zones, headroom, interfaces shared with reserve, and limits.
         islands, first_limit = sensitivity.island_count, len(solution.duals) - len(watched.limits)
         limit_duals = solution.duals[first_limit:].copy()
         output_mw = offers.min_mw + offers.by_unit(x[at["blocks"]])

@@ -17,9 +17,9 @@ def offers_at_cost(
     faults: list[Fault],
 ) -> Offers:
     curves = {name: curve.sort_values("mw") for name, curve in points.groupby("generator")}
-    blocks: list[tuple[float, float, float, float]] = []
+    blocks: list[tuple[float, float, float, float]] = []  # unit, MW, first price, its rise
     min_cost = np.zeros(len(generators))
-    for g, unit in enumerate(generators.itertuples()):
+    for at, unit in enumerate(generators.itertuples()):
         if (unit.generator in curves) != np.isnan(unit.usd_per_mwh):
             cause = (
                 f"generator {unit.generator} needs either this or rows in {files['cost_points']}, and has "
@@ -27,20 +27,27 @@ def offers_at_cost(
             )
             faults.append(Fault(files["generators"], cause, unit.row, "usd_per_mwh"))
         elif unit.generator not in curves:
+            # cost = no-load cost + price × MW + square × MW²
             square = unit.quadratic_usd_per_mw2h
-            min_cost[g] = unit.no_load_usd_per_hour + unit.min_mw * (unit.usd_per_mwh + square * unit.min_mw)
+            min_cost[at] = unit.no_load_usd_per_hour + unit.min_mw * (unit.usd_per_mwh + square * unit.min_mw)
             blocks.append(
-                (g, unit.max_mw - unit.min_mw, unit.usd_per_mwh + 2 * square * unit.min_mw, 2 * square)
+                (at, unit.max_mw - unit.min_mw, unit.usd_per_mwh + 2 * square * unit.min_mw, 2 * square)
             )
         elif lines := _lines(curves[unit.generator], files["cost_points"], faults):
             slope, intercept = lines
-            min_cost[g] = (intercept + slope * unit.min_mw).max()
+            min_cost[at] = (intercept + slope * unit.min_mw).max()
             blocks += [
-                (g, mw, price, 0) for mw, price in _envelope(slope, intercept, unit.min_mw, unit.max_mw)
+                (at, mw, price, 0) for mw, price in _envelope(slope, intercept, unit.min_mw, unit.max_mw)
             ]
     of_unit, block_mw, price, rise = np.array(blocks, float).reshape(-1, 4).T
     return Offers(
-        bus, generators.min_mw.to_numpy(float), min_cost, of_unit.astype(int), block_mw, price, rise
+        bus=bus,
+        min_mw=generators.min_mw.to_numpy(float),
+        min_usd_per_hour=min_cost,
+        unit=of_unit.astype(int),
+        block_mw=block_mw,
+        usd_per_mwh=price,
+        rise_usd_per_mwh2=rise,
     )
 
 

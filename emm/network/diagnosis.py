@@ -22,12 +22,12 @@ def infeasibility_faults(
     islands, first_limit = sensitivity.island_count, rows - len(watched.limits)
     penalty = np.where(np.arange(rows) < islands, _BALANCE_FIRST, 1)
     relaxed = LinearProgram(
-        np.concatenate([np.zeros(columns), penalty, penalty]),
-        np.append(program.lower, np.zeros(2 * rows)),
-        np.append(program.upper, np.full(2 * rows, np.inf)),
-        sparse.hstack([program.matrix, sparse.eye_array(rows), -sparse.eye_array(rows)], format="csc"),
-        program.row_lower,
-        program.row_upper,
+        cost=np.concatenate([np.zeros(columns), penalty, penalty]),
+        lower=np.append(program.lower, np.zeros(2 * rows)),
+        upper=np.append(program.upper, np.full(2 * rows, np.inf)),
+        matrix=sparse.hstack([program.matrix, sparse.eye_array(rows), -sparse.eye_array(rows)], format="csc"),
+        row_lower=program.row_lower,
+        row_upper=program.row_upper,
     )
     added, removed = Solver({}).solve(relaxed, hour.label).x[columns:].reshape(2, rows)
     missed_mw = added - removed

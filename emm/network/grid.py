@@ -5,10 +5,11 @@ from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Network:
     buses: list[str]
     is_reference: np.ndarray
@@ -30,7 +31,7 @@ class Network:
         return f"line {self.lines[line]} (bus {ends[0]} to {ends[1]})"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Offers:
     """Each unit gives its minimum, and any part of its blocks. A bid to buy has a negative minimum."""
 
@@ -77,7 +78,7 @@ class Offers:
         )
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class DcLines:
     from_bus: np.ndarray
     to_bus: np.ndarray
@@ -87,7 +88,7 @@ class DcLines:
     fixed_loss_mw: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Interfaces:
     names: list[str]
     weights: sparse.csr_array  # (interface, line)
@@ -95,7 +96,7 @@ class Interfaces:
     backward_mw: np.ndarray
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Reserves:
     """A zone's reserve is that of its units and of the zones within it, with net transfers."""
 
@@ -118,9 +119,34 @@ def joined(parts: Sequence[Offers]) -> Offers:
     """The units of each part, one part after the other."""
     first = np.cumsum([0, *(len(part.bus) for part in parts)])
     parts = [replace(part, unit=part.unit + start) for part, start in zip(parts, first, strict=False)]
+    names = [field.name for field in fields(Offers)]
+    return Offers(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in names})
+
+
+def single_blocks(
+    bus: np.ndarray,
+    *,
+    block_mw: np.ndarray,
+    usd_per_mwh: np.ndarray,
+    min_mw: np.ndarray | None = None,
+    rise_usd_per_mwh2: np.ndarray | None = None,
+) -> Offers:
+    """Units of one block each, whose minimum costs nothing."""
+    zeros = np.zeros(len(bus))
     return Offers(
-        *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Offers))
+        bus=bus,
+        min_mw=zeros if min_mw is None else min_mw,
+        min_usd_per_hour=zeros,
+        unit=np.arange(len(bus)),
+        block_mw=block_mw,
+        usd_per_mwh=usd_per_mwh,
+        rise_usd_per_mwh2=zeros if rise_usd_per_mwh2 is None else rise_usd_per_mwh2,
     )
+
+
+def positions(names: pd.Series, among: pd.Series | np.ndarray | list[str]) -> np.ndarray:
+    """-1 for a blank name."""
+    return pd.Index(among).get_indexer(names)
 
 
 def placed(at: np.ndarray, count: int) -> sparse.csc_array:

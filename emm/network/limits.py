@@ -1,6 +1,7 @@
 """The flow limits that the optimal power flow watches. Only those that were once violated become rows."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -20,6 +21,12 @@ class Limit:
     line: int = NONE
     outage: int = NONE
     interface: int = NONE
+
+
+class _Violation(NamedTuple):
+    over_mw: float
+    limit: Limit
+    outage_factor: float = 0.0  # the share of the lost line's flow that moves to this one
 
 
 class Watched:
@@ -42,13 +49,14 @@ class Watched:
     def add_violated(self, flow_mw: np.ndarray) -> bool:
         """Watch the worst violations of these flows, and say whether there were any."""
         over_mw = np.abs(flow_mw) - self.rating_mw
-        found = [(over_mw[line], Limit(line), 0.0) for line in np.flatnonzero(over_mw > _SLACK_MW).tolist()]
+        found = [
+            _Violation(over_mw[line], Limit(line)) for line in np.flatnonzero(over_mw > _SLACK_MW).tolist()
+        ]
         if self.emergency_mw is not None:
             found += self._after_outages(flow_mw, self.emergency_mw)
         known = set(self.limits)
-        new = sorted((each for each in found if each[1] not in known), key=lambda each: -each[0])[
-            :_MOST_ADDED
-        ]
+        worst_first = sorted(found, key=lambda violation: -violation.over_mw)
+        new = [violation for violation in worst_first if violation.limit not in known][:_MOST_ADDED]
         if not new:
             return False
         sums = sparse.lil_array((len(new), len(flow_mw)))
@@ -70,10 +78,8 @@ class Watched:
         after = f" after the outage of {network.line_name(limit.outage)}" if limit.outage != NONE else ""
         return network.line_name(limit.line) + after
 
-    def _after_outages(
-        self, flow_mw: np.ndarray, emergency_mw: np.ndarray
-    ) -> list[tuple[float, Limit, float]]:
-        """Each line's worst outage, where that overloads it."""
+    def _after_outages(self, flow_mw: np.ndarray, emergency_mw: np.ndarray) -> list[_Violation]:
+        """Each line's worst outage, where that overloads it: `flow after = flow + factor × lost flow`."""
         worst_mw = np.full(len(flow_mw), _SLACK_MW)
         outage, factor, lines = np.full(len(flow_mw), NONE), np.zeros(len(flow_mw)), np.arange(len(flow_mw))
         for out, factors in self.lossless.outage_factors():
@@ -82,12 +88,10 @@ class Watched:
                 at = after_mw.argmax(axis=1)
                 over_mw = after_mw[lines, at] - emergency_mw
                 worse = over_mw > worst_mw
-                worst_mw[worse], outage[worse], factor[worse] = (
-                    over_mw[worse],
-                    out[at[worse]],
-                    factors[worse, at[worse]],
-                )
+                worst_mw[worse] = over_mw[worse]
+                outage[worse] = out[at[worse]]
+                factor[worse] = factors[worse, at[worse]]
         return [
-            (worst_mw[n], Limit(n, int(outage[n])), factor[n])
-            for n in np.flatnonzero(outage != NONE).tolist()
+            _Violation(worst_mw[line], Limit(line, int(outage[line])), factor[line])
+            for line in np.flatnonzero(outage != NONE).tolist()
         ]

@@ -5,6 +5,7 @@ island's balance, the reserve zones, each unit's headroom, and the flow limits t
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ from emm.network.limits import NONE, Watched
 from emm.network.sensitivity import Sensitivity
 from emm.solver import LinearProgram
 
-_NO_ENTRY = 1e-10
+_NO_ENTRY = 1e-10  # a smaller shift factor is rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,15 @@ class Hour:
     lines_out: tuple[int, ...] = ()
 
 
+class _Rows(NamedTuple):
+    matrix: np.ndarray | sparse.csr_array  # (row, column)
+    lower: np.ndarray
+    upper: np.ndarray
+
+
 class Columns:
+    """`at` gives each kind's place among the columns, and `injects` is (column, bus) MW per MW."""
+
     def __init__(self, hour: Hour, dc: DcLines, reserves: Reserves | None, voll: float | None) -> None:
         offers, count = hour.offers, len(hour.load_mw)
         self.shed_bus = np.flatnonzero((hour.load_mw > 0) & (voll is not None))
@@ -43,7 +52,7 @@ class Columns:
             [np.broadcast_arrays(*part) for part in parts.values()]
         ).astype(float)
         ends = np.cumsum([len(upper) for _, _, upper in parts.values()])
-        self.at = {name: slice(end - len(parts[name][2]), end) for name, end in zip(parts, ends, strict=True)}
+        self.at = {name: slice(start, end) for name, start, end in zip(parts, [0, *ends], ends, strict=False)}
 
         numbers = np.arange(len(self.cost))
         entries = (  # bus, column, MW injected per MW
@@ -63,38 +72,49 @@ class Columns:
         return self.fixed_mw + x @ self.injects
 
     def program(self, sensitivity: Sensitivity, watched: Watched, shift_factors: np.ndarray) -> LinearProgram:
-        balance = np.where(
-            sensitivity.island[:, None] == np.arange(sensitivity.island_count),
-            sensitivity.delivery[:, None],
-            0,
-        )
-        short_mw = -(self.fixed_mw + sensitivity.offset_mw) @ balance
-        fixed_flow_mw = watched.sums @ sensitivity.flows_mw(self.fixed_mw)
-        on_limits = (self.injects @ shift_factors.T).T
-        on_limits[np.abs(on_limits) < _NO_ENTRY] = 0
-        low_mw, high_mw = watched.low_mw - fixed_flow_mw, watched.high_mw - fixed_flow_mw
-        rows = [((self.injects @ balance).T, short_mw, short_mw)]
+        limits = self._limit_rows(sensitivity, watched, shift_factors)
+        rows = [self._balance_rows(sensitivity)]
         if self._reserves and self._reserve_rows:
-            rows.append(self._reserve_rows)
-            # Each interface has a second, forward row, which also carries the reserve sent over it.
-            count = len(watched.interfaces.names)
-            shared = on_limits[:count].copy()
-            shared[:, self.at["transferred"]] = np.arange(count)[:, None] == self._reserves.interface
-            used = np.isin(np.arange(count), self._reserves.interface[self._reserves.interface != NONE])
-            rows.append((shared, np.full(count, -np.inf), np.where(used, high_mw[:count], np.inf)))
-        rows.append((on_limits, low_mw, high_mw))
-        blocks, lower, upper = zip(*rows, strict=True)
+            rows += [
+                self._reserve_rows,
+                self._shared_rows(self._reserves, limits, len(watched.interfaces.names)),
+            ]
+        rows.append(limits)
+        blocks = [each.matrix for each in rows]
         matrix = sparse.vstack(list(map(sparse.csr_array, blocks))) if self._reserves else np.vstack(blocks)
         return LinearProgram(
-            self.cost,
-            self.lower,
-            self.upper,
-            sparse.csc_array(matrix),
-            np.concatenate(lower),
-            np.concatenate(upper),
+            cost=self.cost,
+            lower=self.lower,
+            upper=self.upper,
+            matrix=sparse.csc_array(matrix),
+            row_lower=np.concatenate([each.lower for each in rows]),
+            row_upper=np.concatenate([each.upper for each in rows]),
         )
 
-    def _rows_of(self, reserves: Reserves, offers: Offers) -> tuple[sparse.csr_array, np.ndarray, np.ndarray]:
+    def _balance_rows(self, sensitivity: Sensitivity) -> _Rows:
+        """`Σ delivery factor × injection = 0` on each island. The dual is the price of energy."""
+        is_on_island = sensitivity.island[:, None] == np.arange(sensitivity.island_count)
+        delivery = np.where(is_on_island, sensitivity.delivery[:, None], 0)  # (bus, island)
+        short_mw = -(self.fixed_mw + sensitivity.offset_mw) @ delivery
+        return _Rows((self.injects @ delivery).T, lower=short_mw, upper=short_mw)
+
+    def _limit_rows(self, sensitivity: Sensitivity, watched: Watched, shift_factors: np.ndarray) -> _Rows:
+        """`low ≤ Σ shift factor × injection ≤ high`. The dual is the limit's shadow price."""
+        fixed_flow_mw = watched.sums @ sensitivity.flows_mw(self.fixed_mw)
+        matrix = (self.injects @ shift_factors.T).T
+        matrix[np.abs(matrix) < _NO_ENTRY] = 0
+        return _Rows(matrix, lower=watched.low_mw - fixed_flow_mw, upper=watched.high_mw - fixed_flow_mw)
+
+    def _shared_rows(self, reserves: Reserves, limits: _Rows, count: int) -> _Rows:
+        """`flow + reserve sent ≤ forward limit` on each interface. They are the first `count` limits."""
+        matrix = limits.matrix[:count].copy()
+        matrix[:, self.at["transferred"]] = np.arange(count)[:, None] == reserves.interface
+        is_used = np.isin(np.arange(count), reserves.interface[reserves.interface != NONE])
+        return _Rows(
+            matrix, lower=np.full(count, -np.inf), upper=np.where(is_used, limits.upper[:count], np.inf)
+        )
+
+    def _rows_of(self, reserves: Reserves, offers: Offers) -> _Rows:
         """Zones: held + net transfers − demanded ≥ 0. Headroom: blocks + held ≤ the unit's range."""
         zone_count, inside = len(reserves.zones), reserves.contains
         zones = np.zeros((zone_count, len(self.cost)))
@@ -105,8 +125,8 @@ class Columns:
         blocks.resize(len(reserves.unit), len(self.cost))
         headroom = blocks + sparse.eye_array(*blocks.shape, k=self.at["held"].start)
         range_mw = (offers.max_mw - offers.min_mw)[reserves.unit]
-        return (
-            sparse.vstack([sparse.csr_array(zones), headroom], format="csr"),
-            np.concatenate([np.zeros(zone_count), np.full(len(range_mw), -np.inf)]),
-            np.concatenate([np.full(zone_count, np.inf), range_mw]),
+        return _Rows(
+            matrix=sparse.vstack([sparse.csr_array(zones), headroom], format="csr"),
+            lower=np.concatenate([np.zeros(zone_count), np.full(len(range_mw), -np.inf)]),
+            upper=np.concatenate([np.full(zone_count, np.inf), range_mw]),
         )

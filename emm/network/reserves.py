@@ -4,14 +4,9 @@ import numpy as np
 import pandas as pd
 
 from emm.errors import Fault
-from emm.network.grid import Offers, Reserves
+from emm.network.grid import Offers, Reserves, positions
 from emm.reading.reader import fold
 from emm.reading.table_set import Frames
-
-
-def positions(names: pd.Series, among: pd.Series | np.ndarray | list[str]) -> np.ndarray:
-    """-1 for a blank name."""
-    return pd.Index(among).get_indexer(names)
 
 
 def read_reserves(
@@ -30,23 +25,12 @@ def read_reserves(
             Fault(files["reserve_demand"], "is above the price of the step before", row.row, "usd_per_mwh")
         )
 
-    parent, contains = positions(zones.within, zones.zone), np.eye(len(zones))
-    for inner, row in enumerate(zones.row):
-        outer = parent[inner]
-        while outer >= 0 and not contains[outer, inner]:
-            contains[outer, inner], outer = 1, parent[outer]
-        if outer >= 0:
-            faults.append(Fault(files["reserve_zones"], "the zones contain each other", row, "within"))
+    contains = _nesting(zones, files["reserve_zones"], faults)
     from_zone, to_zone = (positions(transfers[end], zones.zone) for end in ("from_zone", "to_zone"))
     for row in transfers.row[contains[from_zone, to_zone] + contains[to_zone, from_zone] > 0]:
         faults.append(Fault(files["reserve_transfers"], "one of the two zones contains the other", row))
 
-    buses, listed = frames["buses"], frames["reserve_buses"]
-    outermost = np.flatnonzero(parent < 0)
-    bus_zone = positions(buses.area.map(fold), zones.zone.map(fold))
-    bus_zone[bus_zone < 0] = outermost[0] if len(outermost) == 1 else -1
-    bus_zone[positions(listed.bus, buses.bus)] = positions(listed.zone, zones.zone)
-
+    bus_zone = _bus_zones(frames)
     offered = frames["reserve_offers"]
     if len(offered):
         unit = positions(offered.generator, frames["generators"].generator)
@@ -73,3 +57,25 @@ def read_reserves(
         transfer_mw=transfers.limit_mw.to_numpy(),
         interface=positions(transfers.interface, frames["interfaces"].interface),
     )
+
+
+def _nesting(zones: pd.DataFrame, file: str, faults: list[Fault]) -> np.ndarray:
+    """(outer zone, inner zone): 1 if the second is the first or lies within it."""
+    parent, contains = positions(zones.within, zones.zone), np.eye(len(zones))
+    for inner, row in enumerate(zones.row):
+        outer = parent[inner]
+        while outer >= 0 and not contains[outer, inner]:
+            contains[outer, inner], outer = 1, parent[outer]
+        if outer >= 0:
+            faults.append(Fault(file, "the zones contain each other", row, "within"))
+    return contains
+
+
+def _bus_zones(frames: Frames) -> np.ndarray:
+    """The zone that lists each bus, or else that of its area's name, or else the sole outermost, or -1."""
+    zones, buses, listed = frames["reserve_zones"], frames["buses"], frames["reserve_buses"]
+    outermost = np.flatnonzero(positions(zones.within, zones.zone) < 0)
+    bus_zone = positions(buses.area.map(fold), zones.zone.map(fold))
+    bus_zone[bus_zone < 0] = outermost[0] if len(outermost) == 1 else -1
+    bus_zone[positions(listed.bus, buses.bus)] = positions(listed.zone, zones.zone)
+    return bus_zone

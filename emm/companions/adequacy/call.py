@@ -16,12 +16,14 @@ from emm.reliability.units import CAPACITY, LOAD_UNCERTAINTY, OUTAGE_RATE
 
 METHODS = ("exact", "cumulants")
 _HOURS_PER_DAY = 24
+# The usual seven steps for a normal error in load.
 _STEPS_IN_SD = np.arange(-3, 4)
 _STEP_WEIGHTS = np.array([0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006])
 _LEAST_LOLE_HOURS = 1e-20  # below it, the tails that both methods cut off begin to matter
 _OVERWHELMING_MW = 1e15  # LOLE at this load is the most there can be, rounding included
 _RELATIVE_NOISE = 1e-10
 _CAPABILITY_DECIMALS = 3
+_MEAN, _VARIANCE = 0, 1  # among the cumulants
 
 
 @dataclass(frozen=True)
@@ -94,8 +96,8 @@ class _Series:
 
     def _margin(self, load_mw: np.ndarray, extra_mw: float) -> np.ndarray:
         margin = np.repeat(self.capacity_cumulants[:, None], len(load_mw), axis=1)
-        margin[0] -= load_mw + extra_mw
-        margin[1] += (self.load_uncertainty * load_mw) ** 2
+        margin[_MEAN] -= load_mw + extra_mw
+        margin[_VARIANCE] += (self.load_uncertainty * load_mw) ** 2
         return margin
 
 
@@ -191,7 +193,14 @@ def _added_unit(risk: _Convolved | _Series, load_mw: np.ndarray, size_mw: float,
         capability_mw = min(round(gain_mw, _CAPABILITY_DECIMALS), size_mw)
     with_unit = rate * _indices(risk, load_mw) + (1 - rate) * _indices(risk, load_mw, -size_mw)
     lole_hours, lole_days, eue_mwh = with_unit.tolist()
-    return AddedUnit(size_mw, rate, lole_hours, lole_days, eue_mwh, capability_mw)
+    return AddedUnit(
+        capacity_mw=size_mw,
+        forced_outage_rate=rate,
+        lole_hours=lole_hours,
+        lole_days=lole_days,
+        eue_mwh=eue_mwh,
+        load_carrying_capability_mw=capability_mw,
+    )
 
 
 def _most_extra_mw(lole_hours: Callable[[float], float], target_hours: float) -> float:

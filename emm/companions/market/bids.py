@@ -12,19 +12,26 @@ from emm.errors import Fault, InputError
 from emm.network.grid import Offers
 from emm.reading.cells import expectation
 
+_TRACE_MW = 1e-9  # in place of 0, under a division
+
 
 @dataclass(frozen=True, eq=False)
 class Bids:
+    """Each unit offers its minimum, then its blocks of cost, then its top.
+
+    Arrays are by (hour, unit), and prices are $/MWh, unless they say otherwise.
+    """
+
     costs: Offers
     cap: float
-    capacity_mw: np.ndarray  # (hour, unit)
+    capacity_mw: np.ndarray
     forecast: np.ndarray  # the owner's, of the price at the unit's bus
     terms: dict[str, np.ndarray]  # the fields of `Bid`
 
     @classmethod
     def at_cost(cls, costs: Offers, cap: float, capacity_mw: np.ndarray, forecast: np.ndarray) -> "Bids":
         terms = {name: np.full(capacity_mw.shape, value) for name, value in vars(Bid()).items()}
-        return cls(costs, cap, capacity_mw, forecast, terms)
+        return cls(costs=costs, cap=cap, capacity_mw=capacity_mw, forecast=forecast, terms=terms)
 
     def with_bid(self, units: np.ndarray, bid: Bid, company: str) -> "Bids":
         where = f"the strategy of {company}"
@@ -72,16 +79,19 @@ class Bids:
 
     @cached_property
     def rise(self) -> np.ndarray:
-        return (self._end_price - self.price) / np.maximum(self.costs.block_mw, 1e-9)
+        """(hour, block): of the price, for each MW along the block."""
+        return (self._end_price - self.price) / np.maximum(self.costs.block_mw, _TRACE_MW)
 
     @cached_property
     def top_price(self) -> np.ndarray:
+        """The top is never cheaper than the blocks under it."""
         price = self.terms["top_usd_per_mwh"].copy()
         np.maximum.at(price.T, self.costs.unit, self._end_price.T)
         return price
 
     @cached_property
     def first_price(self) -> np.ndarray:
+        """The lowest price in the unit's offer."""
         price = self.mean_price.copy()
         np.minimum.at(price.T, self.costs.unit, self.price.T)
         return price
@@ -108,7 +118,7 @@ class Bids:
     @cached_property
     def mean_price(self) -> np.ndarray:
         """At the full offer."""
-        return self.as_bid(self.offered_mw) / np.maximum(self.offered_mw, 1e-9)
+        return self.as_bid(self.offered_mw) / np.maximum(self.offered_mw, _TRACE_MW)
 
     def surplus(self) -> np.ndarray:
         """What an hour on would earn at the forecast price, beyond the bid."""
@@ -119,40 +129,42 @@ class Bids:
         return output_mw * self.forecast - self.as_bid(output_mw)
 
     def offers(
-        self, h: int, low_mw: np.ndarray, high_mw: np.ndarray, from_zero: np.ndarray, floor: float
+        self, hour: int, low_mw: np.ndarray, high_mw: np.ndarray, from_zero: np.ndarray, floor: float
     ) -> Offers:
         """Units give `low_mw` to `high_mw`. Output under the low end is spilled, at the price `floor`.
 
         Where `from_zero` is not NaN, a unit may instead give less or nothing, at that price or more.
         """
-        costs, unit, count = self.costs, self.costs.unit, len(low_mw)
-        top_from_mw = np.clip(self.top_from_mw[h], low_mw, high_mw)
+        costs, units, zeros = self.costs, np.arange(len(low_mw)), np.zeros(len(low_mw))
+        top_from_mw = np.clip(self.top_from_mw[hour], low_mw, high_mw)
         below_mw = costs.blocks_at(low_mw)
-        price = self.price[h] + self.rise[h] * below_mw
-        is_raised = price < from_zero[unit]
-        parts = (  # the first block, those of cost, and the top
-            (
-                np.arange(count),
-                low_mw.clip(0),
-                np.where(np.isnan(from_zero), floor, from_zero),
-                np.zeros(count),
-            ),
-            (
-                unit,
-                costs.blocks_at(top_from_mw) - below_mw,
-                np.fmax(price, from_zero[unit]),
-                self.rise[h] * ~is_raised,
-            ),
-            (np.arange(count), high_mw - top_from_mw, np.fmax(self.top_price[h], from_zero), np.zeros(count)),
-        )
-        of_unit, *blocks = (np.concatenate(part) for part in zip(*parts, strict=True))
-        order = np.argsort(of_unit, kind="stable")
+        price = self.price[hour] + self.rise[hour] * below_mw
+        is_raised = price < from_zero[costs.unit]
+        first = {
+            "unit": units,
+            "block_mw": low_mw.clip(0),
+            "usd_per_mwh": np.where(np.isnan(from_zero), floor, from_zero),
+            "rise_usd_per_mwh2": zeros,
+        }
+        middle = {
+            "unit": costs.unit,
+            "block_mw": costs.blocks_at(top_from_mw) - below_mw,
+            "usd_per_mwh": np.fmax(price, from_zero[costs.unit]),
+            "rise_usd_per_mwh2": self.rise[hour] * ~is_raised,
+        }
+        top = {
+            "unit": units,
+            "block_mw": high_mw - top_from_mw,
+            "usd_per_mwh": np.fmax(self.top_price[hour], from_zero),
+            "rise_usd_per_mwh2": zeros,
+        }
+        blocks = {name: np.concatenate([first[name], middle[name], top[name]]) for name in first}
+        by_unit = np.argsort(blocks["unit"], kind="stable")
         return Offers(
-            costs.bus,
-            np.minimum(low_mw, 0),
-            np.zeros(count),
-            of_unit[order],
-            *(part[order] for part in blocks),
+            bus=costs.bus,
+            min_mw=np.minimum(low_mw, 0),
+            min_usd_per_hour=zeros,
+            **{name: values[by_unit] for name, values in blocks.items()},
         )
 
     @cached_property
@@ -164,6 +176,7 @@ class Bids:
         return self._priced(self.costs.usd_per_mwh + self.costs.rise_usd_per_mwh2 * self.costs.block_mw)
 
     def _priced(self, cost: np.ndarray) -> np.ndarray:
+        """`bid = cost factor × cost + forecast factor × forecast + fixed price`, by (hour, block)."""
         unit = self.costs.unit
         return np.clip(self.terms["cost_factor"][:, unit] * cost + self._adder[:, unit], -self.cap, self.cap)
 

@@ -16,6 +16,8 @@ from emm.companions.market.study import MarketStudy, load_study
 from emm.errors import Fault, refuse, suggestion
 from emm.writing.study import Destination, Study
 
+_MONOPOLY_HHI = 10_000  # the Herfindahl-Hirschman index sums the squares of shares in percent
+
 
 def market(
     study: str | os.PathLike[str] = "load_pocket",
@@ -31,11 +33,8 @@ def market(
     `study` is a bundled name, a folder, a YAML file or a MATPOWER file. `settings` overrides by dotted name.
     `strategies` gives companies your own: objects whose method `bid(outlook)` returns an `emm.Bid`.
     """
-    loaded, destination, own = (
-        load_study(study, settings),
-        Destination("market", out, force, save),
-        strategies or {},
-    )
+    loaded, destination = load_study(study, settings), Destination("market", out, force, save)
+    own = strategies or {}
     refuse(_strategy_faults(loaded, own))
     sellers = list(loaded.companies["generation"].itertuples())
     chosen = [
@@ -62,7 +61,7 @@ def market(
         "consumers_pay_at_cost_usd_per_mwh": cost_paid,
         "shed_mwh": float(tables["prices"].shed_mw.sum()),
         **{
-            f"{kind}_hhi": float(1e4 * (power[f"{kind}_share"] ** 2).sum())
+            f"{kind}_hhi": float(_MONOPOLY_HHI * (power[f"{kind}_share"] ** 2).sum())
             for kind in ("capacity", "generation")
         },
     }
@@ -97,9 +96,8 @@ def _means(study: MarketStudy, tables: dict[str, pd.DataFrame]) -> tuple[float, 
     prices, payments = tables["prices"], tables["settlements"]
     load_mw = prices.load_mw.clip(0)
     paid_usd = payments.usd[payments.payer.isin(study.consumers.consumer)].sum()
-    return float(prices.lmp_usd_per_mwh @ load_mw / max(load_mw.sum(), 1e-9)), float(
-        paid_usd / max(prices.served_mw.sum(), 1e-9)
-    )
+    price = prices.lmp_usd_per_mwh @ load_mw / max(load_mw.sum(), 1e-9)
+    return float(price), float(paid_usd / max(prices.served_mw.sum(), 1e-9))
 
 
 def _shortfalls(study: MarketStudy, tables: dict[str, pd.DataFrame]) -> Iterator[str]:

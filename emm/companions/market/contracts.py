@@ -10,11 +10,11 @@ from emm.companions.market.bids import Bids
 from emm.companions.market.events import Conditions
 from emm.companions.market.study import MarketStudy
 
-_CRUMB = 0.01  # nobody bargains over this last share
+_LAST_SHARE = 0.01  # of what is wanted or on offer: too little to bargain over
 _FIRST_PREMIUM = 0.04  # an assumption; it halves with each round
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Contract:
     round: int
     seller: int
@@ -31,66 +31,87 @@ def negotiate(
     spread: np.ndarray,
 ) -> list[Contract]:
     """`forecasts` are each company's, by kind; `spread` is the standard deviation of past prices."""
-    sellers, buyers, has_pool = (
-        study.companies["generation"],
-        study.companies["demand"],
-        study.settings.markets.pool,
-    )
+    has_pool, demand = study.settings.markets.pool, study.companies["demand"]
+    sellers = _Sellers(study, conditions, bids, forecasts["generation"])
     consumers_mw = study.consumers_mw(conditions.load_mw).clip(0)
-    loads = [study.by_bus(consumers_mw * (study.served_by["demand"] == b)) for b in range(len(buyers))]
+    loads = [study.by_bus(consumers_mw * (study.served_by["demand"] == at)) for at in range(len(demand))]
     peak_mw = np.array([load.sum(axis=1).max() for load in loads])
-    wanted_mw = peak_mw * (buyers.contract_share.to_numpy() if has_pool else 1)
-    firm_mw = (bids.offered_mw * conditions.is_working).min(axis=0).clip(0)
-    most_mw = study.by_owner(firm_mw) * (sellers.contract_share.to_numpy() if has_pool else 1)
-    premium = _FIRST_PREMIUM * (1 - sellers.risk_aversion.to_numpy())
-    by_price = np.argsort(bids.mean_price.mean(axis=0), kind="stable")
-
-    def backing_price(seller: int, mw: float) -> float:
-        """The bid of the unit that would serve its last MW under contract."""
-        own = by_price[study.unit_owner[by_price] == seller]
-        return float(
-            bids.mean_price[:, own[min(np.searchsorted(firm_mw[own].cumsum(), mw), len(own) - 1)]].mean()
-        )
+    wanted_mw = peak_mw * (demand.contract_share.to_numpy() if has_pool else 1)
 
     contracts: list[Contract] = []
-    sold_mw, bought_mw = np.zeros(len(sellers)), np.zeros(len(buyers))
-    for number in range(study.settings.contract_rounds):
-        open_mw, free_mw = wanted_mw - bought_mw, most_mw - sold_mw
-        offering = np.flatnonzero(free_mw > _CRUMB * most_mw)
-        for b in np.flatnonzero(open_mw > _CRUMB * wanted_mw).tolist():
-            weight = loads[b] / loads[b].sum()
-            offer_mw = np.minimum(free_mw[offering] * open_mw[b] / open_mw.sum(), open_mw[b])
-            price = np.array(
-                [
-                    max(np.sum(weight * forecasts["generation"][s]), backing_price(s, sold_mw[s] + mw))
-                    for s, mw in zip(offering.tolist(), offer_mw, strict=True)
-                ]
+    sold_mw, bought_mw = np.zeros_like(sellers.most_mw), np.zeros_like(wanted_mw)
+    for number in range(1, study.settings.contract_rounds + 1):
+        open_mw, free_mw = wanted_mw - bought_mw, sellers.most_mw - sold_mw
+        offering = np.flatnonzero(free_mw > _LAST_SHARE * sellers.most_mw)
+        for buyer in np.flatnonzero(open_mw > _LAST_SHARE * wanted_mw).tolist():
+            shape = loads[buyer] / loads[buyer].sum()
+            offer_mw = np.minimum(free_mw[offering] * open_mw[buyer] / open_mw.sum(), open_mw[buyer])
+            price = sellers.prices(offering, sold_mw[offering] + offer_mw, shape, number)
+            # Without a pool, any offer is better than none.
+            pool_price = np.sum(shape * forecasts["demand"][buyer]) if has_pool else bids.cap + 1
+            utility = _utility(
+                offer_mw,
+                saving=pool_price - price,
+                most_mw=open_mw[buyer],
+                exposed_mw=peak_mw[buyer] - bought_mw[buyer],
+                risk_usd_per_mw2=demand.risk_aversion[buyer] * np.sum(shape * spread) / peak_mw[buyer],
             )
-            price = np.minimum(price + np.abs(price) * premium[offering] / 2**number, bids.cap)
-            expected = np.sum(weight * forecasts["demand"][b]) if has_pool else bids.cap + 1
-            dread = buyers.risk_aversion[b] * np.sum(weight * spread) / peak_mw[b]
-            utility = _utility(offer_mw, expected - price, open_mw[b], peak_mw[b] - bought_mw[b], dread)
             for at in choose(len(offering), utility):
+                seller, mw = offering[at], loads[buyer] * offer_mw[at] / peak_mw[buyer]
                 contracts.append(
-                    Contract(number + 1, offering[at], b, loads[b] * offer_mw[at] / peak_mw[b], price[at])
+                    Contract(round=number, seller=seller, buyer=buyer, mw=mw, usd_per_mwh=price[at])
                 )
-                sold_mw[offering[at]] += offer_mw[at]
-                bought_mw[b] += offer_mw[at]
+                sold_mw[seller] += offer_mw[at]
+                bought_mw[buyer] += offer_mw[at]
     return contracts
 
 
+class _Sellers:
+    def __init__(
+        self, study: MarketStudy, conditions: Conditions, bids: Bids, forecasts: list[np.ndarray]
+    ) -> None:
+        companies, has_pool = study.companies["generation"], study.settings.markets.pool
+        self._bids, self._forecasts, self._unit_owner = bids, forecasts, study.unit_owner
+        self._firm_mw = (bids.offered_mw * conditions.is_working).min(axis=0).clip(0)  # by unit, all day
+        self._merit_order = np.argsort(bids.mean_price.mean(axis=0), kind="stable")
+        self._premium = _FIRST_PREMIUM * (1 - companies.risk_aversion.to_numpy())
+        self.most_mw = study.by_owner(self._firm_mw) * (
+            companies.contract_share.to_numpy() if has_pool else 1
+        )
+
+    def prices(
+        self, sellers: np.ndarray, total_mw: np.ndarray, shape: np.ndarray, round_number: int
+    ) -> np.ndarray:
+        """`price = max(forecast, marginal bid) × (1 + premium)`, within the cap.
+
+        `total_mw` is all that each would then have sold. `shape` weights the forecast by (hour, bus).
+        """
+        least = np.array(
+            [
+                max(np.sum(shape * self._forecasts[seller]), self._marginal_bid(seller, mw))
+                for seller, mw in zip(sellers.tolist(), total_mw, strict=True)
+            ]
+        )
+        premium = self._premium[sellers] / 2 ** (round_number - 1)
+        return np.minimum(least + np.abs(least) * premium, self._bids.cap)
+
+    def _marginal_bid(self, seller: int, mw: float) -> float:
+        """That of the unit that would serve its last MW under contract."""
+        own = self._merit_order[self._unit_owner[self._merit_order] == seller]
+        marginal = own[min(np.searchsorted(self._firm_mw[own].cumsum(), mw), len(own) - 1)]
+        return float(self._bids.mean_price[:, marginal].mean())
+
+
 def _utility(
-    offer_mw: np.ndarray, saving: np.ndarray, most_mw: float, exposed_mw: float, dread: float
+    offer_mw: np.ndarray, *, saving: np.ndarray, most_mw: float, exposed_mw: float, risk_usd_per_mw2: float
 ) -> Callable[[list[int]], float]:
-    """The expected saving, less a cost of risk that grows with the square of the load left to the pool."""
+    """`utility = Σ MW × expected saving − risk × (load left to the pool)²`, of any choice of offers."""
 
     def utility(chosen: list[int]) -> float:
         mw = offer_mw[chosen].sum()
-        return (
-            -np.inf
-            if mw > most_mw + 1e-9
-            else offer_mw[chosen] @ saving[chosen] - dread * (exposed_mw - mw) ** 2
-        )
+        if mw > most_mw + 1e-9:
+            return -np.inf
+        return offer_mw[chosen] @ saving[chosen] - risk_usd_per_mw2 * (exposed_mw - mw) ** 2
 
     return utility
 

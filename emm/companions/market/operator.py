@@ -9,15 +9,17 @@ from emm.companions.market.commitment import Fleet, Status
 from emm.companions.market.events import Conditions
 from emm.companions.market.study import MarketStudy
 from emm.network.clearing import Cleared, Clearing, Rules
-from emm.network.grid import Offers, joined
+from emm.network.grid import Offers, joined, single_blocks
 from emm.network.program import Hour
 
-_VOLL = 10_000
-_RUNS_MW = 1e-3
+_VOLL = 10_000  # $/MWh
+_RUNS_MW = 1e-3  # less is the solver's noise
+_NOTICE_MINUTES = 60  # that a unit gets to start, unless the operator has seen the need coming
+_LOW_LOAD_SDS = 2  # minimum outputs must fit a load this many standard deviations under the forecast
 _REFUSED_USD = 1e7  # outweighs any profit, but not an hour in which the unit is needed
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Dispatch:
     """Of 24 hours, the first axis."""
 
@@ -33,6 +35,17 @@ class Dispatch:
     status: Status  # after the last hour
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class _Position:
+    """Of each unit, going into an hour."""
+
+    is_on: np.ndarray
+    can_start: np.ndarray  # or stay on, off its plan
+    start_price: np.ndarray  # $/MWh at which it would
+    low_mw: np.ndarray  # its range if it runs
+    high_mw: np.ndarray
+
+
 class Operator:
     def __init__(self, study: MarketStudy) -> None:
         self.study, case, self.settings = study, study.case, study.settings
@@ -46,61 +59,67 @@ class Operator:
         self._flexible_share = (buyers.flexible_share.to_numpy() * self._share)[self._flexible]
         self._limit = buyers.limit_usd_per_mwh.to_numpy()[self._flexible]
 
-    def clear(self, conditions: Conditions, h: int, offers: Offers, load_factor: float = 1) -> Cleared:
+    def clear(self, conditions: Conditions, hour: int, offers: Offers, load_factor: float = 1) -> Cleared:
         """Flexible load bids to buy, after the units."""
-        load_mw, bus = conditions.load_mw[h] * load_factor, self.study.consumer_bus[self._flexible]
+        load_mw, bus = conditions.load_mw[hour] * load_factor, self.study.consumer_bus[self._flexible]
         if len(bus):
-            mw, none = load_mw[bus].clip(0) * self._flexible_share, np.zeros(len(bus))
-            offers = joined([offers, Offers(bus, -mw, none, np.arange(len(bus)), mw, self._limit, none)])
+            mw = load_mw[bus].clip(0) * self._flexible_share
+            offers = joined([offers, single_blocks(bus, min_mw=-mw, block_mw=mw, usd_per_mwh=self._limit)])
             load_mw = load_mw - np.bincount(bus, mw, len(load_mw))
-        label = f"{self.study.case.name}, hour {conditions.first_hour + h}"
-        return self._clearing.solve(Hour(label, load_mw, offers, conditions.lines_out[h]))
+        label = f"{self.study.case.name}, hour {conditions.first_hour + hour}"
+        return self._clearing.solve(Hour(label, load_mw, offers, conditions.lines_out[hour]))
 
     def capped(self, price: np.ndarray) -> np.ndarray:
         """An island with nothing on it has a price of 0."""
         return np.nan_to_num(price).clip(-self.settings.price_cap, self.settings.price_cap)
 
     def trial_offers(
-        self, bids: Bids, h: int, is_on: np.ndarray, may_start: np.ndarray, may_stop: bool = False
+        self, bids: Bids, hour: int, is_on: np.ndarray, may_start: np.ndarray, may_stop: bool = False
     ) -> Offers:
         """Without ramps, and as if units could be partly on."""
-        from_zero = np.where(may_start & ~is_on, self._start_price(bids, h), np.nan)
+        from_zero = np.where(may_start & ~is_on, self._start_price(bids, hour), np.nan)
         if may_stop:
-            from_zero = np.where(is_on, bids.first_price[h], from_zero)
+            from_zero = np.where(is_on, bids.first_price[hour], from_zero)
         takes_part = is_on | may_start
         return bids.offers(
-            h,
-            bids.least_mw[h] * takes_part,
-            bids.offered_mw[h] * takes_part,
-            from_zero,
-            -self._last_resort,
+            hour,
+            low_mw=bids.least_mw[hour] * takes_part,
+            high_mw=bids.offered_mw[hour] * takes_part,
+            from_zero=from_zero,
+            floor=-self._last_resort,
         )
 
     def plan(self, status: Status, conditions: Conditions, bids: Bids) -> tuple[np.ndarray, np.ndarray]:
         """The companies' own commitment; and the operator's, which also fits load and spinning reserve."""
         if not self.settings.commitment:
-            return (always := np.ones((48, len(status.is_on)), bool)), always
+            always = np.ones((2 * 24, len(status.is_on)), bool)
+            return always, always
         can_run, surplus = conditions.is_working & (bids.terms["withheld_share"] < 1), bids.surplus()
         needed = can_run & (bids.costs.min_mw < 0)
         own = self.fleet.schedule(status, surplus, can_run, needed)
         is_free = status.is_on | (np.arange(24)[:, None] >= self.fleet.locked_hours(status))
         chosen = own[:24] & conditions.is_working
         wanted, refused = np.swapaxes(
-            [self._wanted(conditions, bids, h, chosen[h], (can_run & is_free)[h]) for h in range(24)], 0, 1
+            [
+                self._wanted(conditions, bids, hour, chosen[hour], (can_run & is_free)[hour])
+                for hour in range(24)
+            ],
+            0,
+            1,
         )
         return own, self.fleet.schedule(status, surplus - _REFUSED_USD * refused, can_run, needed | wanted)
 
     def _wanted(
-        self, conditions: Conditions, bids: Bids, h: int, is_on: np.ndarray, may_start: np.ndarray
+        self, conditions: Conditions, bids: Bids, hour: int, is_on: np.ndarray, may_start: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """The units to run, and those to refuse: the dearest, while minimums would be spilled."""
-        settings, least_mw = self.settings, bids.least_mw[h].clip(0)
+        settings, least_mw = self.settings, bids.least_mw[hour].clip(0)
         with_reserve = 1 + settings.reserves.regulation + settings.reserves.spinning
-        low_load_mw = conditions.load_mw[h].sum() * (1 - 2 * settings.load_error)
+        low_load_mw = conditions.load_mw[hour].sum() * (1 - _LOW_LOAD_SDS * settings.load_error)
 
         def trial(out: np.ndarray) -> Cleared:
-            offers = self.trial_offers(bids, h, is_on & ~out, may_start & ~out)
-            return self.clear(conditions, h, offers, with_reserve)
+            offers = self.trial_offers(bids, hour, is_on & ~out, may_start & ~out)
+            return self.clear(conditions, hour, offers, with_reserve)
 
         refused, tried = np.zeros_like(is_on), least_mw == 0
         cleared = trial(refused)
@@ -110,7 +129,7 @@ class Operator:
             spills = (least_mw @ wanted > low_load_mw) | (is_on & (output_mw < least_mw - _RUNS_MW))
             if not (suspects := wanted & spills & ~tried).any():
                 return wanted, refused
-            dearest = np.arange(len(is_on)) == np.where(suspects, bids.mean_price[h], -np.inf).argmax()
+            dearest = np.arange(len(is_on)) == np.where(suspects, bids.mean_price[hour], -np.inf).argmax()
             without = trial(refused | dearest)
             tried |= dearest
             if without.shed_mw.sum() <= cleared.shed_mw.sum() + _RUNS_MW:
@@ -118,55 +137,84 @@ class Operator:
 
     def dispatch(self, status: Status, conditions: Conditions, bids: Bids, plan: np.ndarray) -> Dispatch:
         """Hour after hour. Units stay on, or start if they have time, off the plan where that is cheaper."""
-        fleet, commits, count = self.fleet, self.settings.commitment, len(status.is_on)
-        every_cleared, every_offer, rows = [], [], []
-        notice_minutes = 60  # it grows while a planned unit is broken
-        for h in range(24):
-            working = conditions.is_working[h]
-            is_on = working & fleet.follow(status, plan[h:]) if commits else working
-            can_start = (
-                working & ~is_on & (fleet.locked_hours(status) == 0) & (bids.terms["withheld_share"][h] < 1)
-            )
-            can_start &= status.is_on | (fleet.start_minutes <= notice_minutes)
-            start_price = np.where(status.is_on, bids.mean_price[h], self._start_price(bids, h))
-            notice_minutes = 60 + notice_minutes * (plan[h] & ~working).any()
-            low_mw, high_mw = fleet.reach_mw(status, plan[h:]) if commits else (-np.inf, np.inf)
-            low_mw = np.minimum(np.maximum(low_mw, bids.least_mw[h]), conditions.capacity_mw[h])
-            high_mw = np.maximum(np.minimum(high_mw, bids.offered_mw[h]), low_mw)
-            can_start &= low_mw <= conditions.load_mw[h].sum() - low_mw @ is_on
-            for waiting in (can_start, np.zeros(count, bool)):
-                from_zero, takes_part = np.where(waiting, start_price, np.nan), is_on | waiting
-                offers = bids.offers(
-                    h, low_mw * takes_part, high_mw * takes_part, from_zero, -self._last_resort
-                )
-                cleared = self.clear(conditions, h, offers)
-                called = waiting & (cleared.output_mw[:count] > 1e-9)
-                if not called.any():
-                    break
-                is_on = is_on | called
+        count, every_cleared, every_offer, rows = len(status.is_on), [], [], []
+        notice_minutes = _NOTICE_MINUTES
+        for hour in range(24):
+            position = self._position(status, conditions, bids, plan, hour, notice_minutes)
+            is_on, offers, cleared = self._clear_with_starts(position, conditions, bids, hour)
             delivered_mw = cleared.output_mw[:count]
-            output_mw = np.maximum(delivered_mw, low_mw) * is_on
+            output_mw = np.maximum(delivered_mw, position.low_mw) * is_on
             every_cleared.append(cleared)
             every_offer.append(offers)
             rows.append(
                 {
                     "price": self.capped(cleared.price),
-                    "served_mw": self._served_mw(conditions.load_mw[h], cleared, count),
+                    "served_mw": self._served_mw(conditions.load_mw[hour], cleared, count),
                     "is_on": is_on,
-                    "starts": is_on & ~status.is_on & commits,
-                    "can_start": can_start & ~is_on,
+                    "starts": is_on & ~status.is_on & self.settings.commitment,
+                    "can_start": position.can_start & ~is_on,
                     "output_mw": output_mw,
                     "delivered_mw": delivered_mw,
                 }
             )
             status = status.then(is_on, output_mw)
+            # While a planned unit stays broken, slower units have had time to start.
+            is_short = (plan[hour] & ~conditions.is_working[hour]).any()
+            notice_minutes = notice_minutes + 60 if is_short else _NOTICE_MINUTES
         by_hour = {name: np.array([row[name] for row in rows]) for name in rows[0]}
-        return Dispatch(every_cleared, every_offer, status=status, **by_hour)
+        return Dispatch(cleared=every_cleared, offers=every_offer, status=status, **by_hour)
 
-    def _start_price(self, bids: Bids, h: int) -> np.ndarray:
+    def _position(
+        self,
+        status: Status,
+        conditions: Conditions,
+        bids: Bids,
+        plan: np.ndarray,
+        hour: int,
+        notice_minutes: int,
+    ) -> _Position:
+        fleet, commits, working = self.fleet, self.settings.commitment, conditions.is_working[hour]
+        is_on = working & fleet.follow(status, plan[hour:]) if commits else working
+        low_mw, high_mw = fleet.reach_mw(status, plan[hour:]) if commits else (-np.inf, np.inf)
+        low_mw = np.minimum(np.maximum(low_mw, bids.least_mw[hour]), conditions.capacity_mw[hour])
+        is_offered = working & (bids.terms["withheld_share"][hour] < 1)
+        has_time = (fleet.locked_hours(status) == 0) & (
+            status.is_on | (fleet.start_minutes <= notice_minutes)
+        )
+        fits_load = low_mw <= conditions.load_mw[hour].sum() - low_mw @ is_on
+        return _Position(
+            is_on=is_on,
+            can_start=~is_on & is_offered & has_time & fits_load,
+            start_price=np.where(status.is_on, bids.mean_price[hour], self._start_price(bids, hour)),
+            low_mw=low_mw,
+            high_mw=np.maximum(np.minimum(high_mw, bids.offered_mw[hour]), low_mw),
+        )
+
+    def _clear_with_starts(
+        self, position: _Position, conditions: Conditions, bids: Bids, hour: int
+    ) -> tuple[np.ndarray, Offers, Cleared]:
+        """Units that can start offer from zero. If any is taken, the hour clears again with it on."""
+        is_on = position.is_on
+        for waiting in (position.can_start, np.zeros_like(is_on)):
+            takes_part = is_on | waiting
+            offers = bids.offers(
+                hour,
+                low_mw=position.low_mw * takes_part,
+                high_mw=position.high_mw * takes_part,
+                from_zero=np.where(waiting, position.start_price, np.nan),
+                floor=-self._last_resort,
+            )
+            cleared = self.clear(conditions, hour, offers)
+            called = waiting & (cleared.output_mw[: len(is_on)] > 1e-9)
+            if not called.any():
+                break
+            is_on = is_on | called
+        return is_on, offers, cleared
+
+    def _start_price(self, bids: Bids, hour: int) -> np.ndarray:
         """The mean bid at full output, with the start spread over the shortest run."""
-        start = self.fleet.start_usd / (self.fleet.up * np.maximum(bids.offered_mw[h], 1e-9))
-        return np.minimum(bids.mean_price[h] + start, bids.cap)
+        start = self.fleet.start_usd / (self.fleet.up_hours * np.maximum(bids.offered_mw[hour], 1e-9))
+        return np.minimum(bids.mean_price[hour] + start, bids.cap)
 
     def _served_mw(self, load_mw: np.ndarray, cleared: Cleared, count: int) -> np.ndarray:
         """Shedding falls on a bus's firm load alike."""

@@ -10,7 +10,7 @@ from emm.companions.market.day import Day
 from emm.companions.market.settlement import Settlement, net_receipts
 from emm.companions.market.study import MarketStudy
 from emm.companions.market.tables import REGULATOR
-from emm.network.outputs import binding_columns
+from emm.network.binding import binding_columns
 from emm.writing.study import stacked_tables
 
 Columns = dict[str, dict[str, Any]]
@@ -21,7 +21,9 @@ def market_tables(study: MarketStudy, days: Iterable[tuple[Day, Settlement]]) ->
     payments = []
     for day, settled in days:
         parts.append(({"day": day.actual.day}, _daily(study, day)))
-        parts += [({"hour": day.actual.first_hour + h}, _hourly(study, day, settled, h)) for h in range(24)]
+        parts += [
+            ({"hour": day.actual.first_hour + hour}, _hourly(study, day, settled, hour)) for hour in range(24)
+        ]
         payments.append(settled.payments)
     tables = stacked_tables(parts)
     tables["settlements"], tables["companies"] = _accounts(
@@ -51,34 +53,30 @@ def _daily(study: MarketStudy, day: Day) -> Columns:
     }
 
 
-def _hourly(study: MarketStudy, day: Day, settled: Settlement, h: int) -> Columns:
-    network, dispatch, schedule, generators = (
-        study.case.network,
-        day.dispatch,
-        day.schedule,
-        study.units["generator"],
-    )
-    cleared, offers, reserves = dispatch.cleared[h], schedule.offers[h], day.reserves.values()
+def _hourly(study: MarketStudy, day: Day, settled: Settlement, hour: int) -> Columns:
+    network, generators = study.case.network, study.units["generator"]
+    dispatch, schedule = day.dispatch, day.schedule
+    cleared, offers, reserves = dispatch.cleared[hour], schedule.offers[hour], day.reserves.values()
     is_bid = (offers.block_mw > 1e-9) & (offers.usd_per_mwh >= -day.bids.cap)
     return {
         "prices": {
             "bus": np.array(network.buses, object),
-            "lmp_usd_per_mwh": dispatch.price[h],
-            "day_ahead_usd_per_mwh": schedule.price[h],
-            "load_mw": day.actual.load_mw[h],
-            "served_mw": np.bincount(study.consumer_bus, dispatch.served_mw[h], len(network.buses)),
+            "lmp_usd_per_mwh": dispatch.price[hour],
+            "day_ahead_usd_per_mwh": schedule.price[hour],
+            "load_mw": day.actual.load_mw[hour],
+            "served_mw": np.bincount(study.consumer_bus, dispatch.served_mw[hour], len(network.buses)),
             "shed_mw": cleared.shed_mw,
         },
         "dispatch": {
             "generator": generators,
             "company": study.units["company"],
-            "is_on": dispatch.is_on[h],
-            "available_mw": day.actual.capacity_mw[h] * day.actual.is_working[h],
-            "scheduled_mw": schedule.output_mw[h],
-            "output_mw": dispatch.output_mw[h],
-            "spilled_mw": dispatch.output_mw[h] - dispatch.delivered_mw[h],
-            "reserve_mw": sum((reserve.held_mw[h] for reserve in reserves), np.zeros(len(generators))),
-            "cost_usd": settled.cost_usd[h],
+            "is_on": dispatch.is_on[hour],
+            "available_mw": day.actual.capacity_mw[hour] * day.actual.is_working[hour],
+            "scheduled_mw": schedule.output_mw[hour],
+            "output_mw": dispatch.output_mw[hour],
+            "spilled_mw": dispatch.output_mw[hour] - dispatch.delivered_mw[hour],
+            "reserve_mw": sum((reserve.held_mw[hour] for reserve in reserves), np.zeros(len(generators))),
+            "cost_usd": settled.cost_usd[hour],
         },
         "bids": {
             "generator": generators[offers.unit[is_bid]],
@@ -88,9 +86,9 @@ def _hourly(study: MarketStudy, day: Day, settled: Settlement, h: int) -> Column
         },
         "reserves": {
             "product": np.array(list(day.reserves), object),
-            "required_mw": [reserve.required_mw[h] for reserve in reserves],
-            "held_mw": [reserve.held_mw[h].sum() for reserve in reserves],
-            "price_usd_per_mwh": [reserve.price[h] for reserve in reserves],
+            "required_mw": [reserve.required_mw[hour] for reserve in reserves],
+            "held_mw": [reserve.held_mw[hour].sum() for reserve in reserves],
+            "price_usd_per_mwh": [reserve.price[hour] for reserve in reserves],
         },
         "lines": {"line": np.array(network.lines, object), "flow_mw": cleared.flow_mw},
         "binding": binding_columns(study.case, cleared),

@@ -34,15 +34,16 @@ def market_power(study: MarketStudy, tables: dict[str, pd.DataFrame]) -> pd.Data
 def _indispensable_mw(study: MarketStudy) -> np.ndarray:
     """The load that would be shed at the forecast peak without each company. This sees load pockets."""
     peak = max((forecast for forecast, _ in each_day(study)), key=lambda day: day.load_mw.sum(axis=1).max())
-    h, operator = int(peak.load_mw.sum(axis=1).argmax()), Operator(study)
+    hour, operator = int(peak.load_mw.sum(axis=1).argmax()), Operator(study)
     bids = Bids.at_cost(
         study.case.offers, study.settings.price_cap, peak.capacity_mw, np.zeros_like(peak.capacity_mw)
     )
-    none = np.zeros(len(study.unit_owner), bool)
-    with_all, *without = (
-        operator.clear(
-            peak, h, operator.trial_offers(bids, h, none, peak.is_working[h] & (study.unit_owner != company))
-        ).shed_mw.sum()
-        for company in range(-1, len(study.companies["generation"]))
-    )
+    none_on = np.zeros(len(study.unit_owner), bool)
+
+    def shed_mw(may_start: np.ndarray) -> float:
+        return operator.clear(peak, hour, operator.trial_offers(bids, hour, none_on, may_start)).shed_mw.sum()
+
+    with_all = shed_mw(peak.is_working[hour])
+    companies = range(len(study.companies["generation"]))
+    without = [shed_mw(peak.is_working[hour] & (study.unit_owner != company)) for company in companies]
     return (np.array(without) - with_all).clip(0)

@@ -7,7 +7,7 @@ from emm.companions.market.day import Day
 from emm.companions.market.operator import Operator
 from emm.companions.market.strategies import Bid
 
-_HOURS = 4
+_HOURS = 4  # of the 24; each costs a clearing for every bid that is tried
 
 
 class Replay:
@@ -19,17 +19,16 @@ class Replay:
 
     def profits(self, company: int, bid: Bid) -> np.ndarray:
         operator, day, study = self.operator, self.day, self.operator.study
-        own, costs, commits = (
-            np.flatnonzero(study.unit_owner == company),
-            study.case.offers,
-            study.settings.commitment,
-        )
+        own = np.flatnonzero(study.unit_owner == company)
+        costs, commits = study.case.offers, study.settings.commitment
         bids = day.bids.with_bid(own, bid, study.names("generation")[company])
         output_mw, price = np.zeros_like(bids.capacity_mw), np.zeros_like(day.dispatch.price)
-        for h in self.hours.tolist():
-            offers = operator.trial_offers(bids, h, day.dispatch.is_on[h], day.actual.is_working[h], commits)
-            cleared = operator.clear(day.actual, h, offers)
-            output_mw[h], price[h] = cleared.output_mw[: len(costs.bus)], operator.capped(cleared.price)
+        for hour in self.hours.tolist():
+            offers = operator.trial_offers(
+                bids, hour, day.dispatch.is_on[hour], day.actual.is_working[hour], commits
+            )
+            cleared = operator.clear(day.actual, hour, offers)
+            output_mw[hour], price[hour] = cleared.output_mw[: len(costs.bus)], operator.capped(cleared.price)
         if study.settings.payment == "nodal":
             revenue, buyers_price = output_mw * price[:, costs.bus], price
         else:

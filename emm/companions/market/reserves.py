@@ -9,16 +9,23 @@ from emm.companions.market.events import Conditions
 from emm.companions.market.operator import Dispatch
 from emm.companions.market.study import MarketStudy
 
-# Minutes to respond, whether a unit must be on, and the assumed cost as a multiple of spinning reserve's.
+
+@dataclass(frozen=True)
+class Product:
+    minutes: int  # to respond
+    must_be_on: bool
+    cost_multiple: float  # of spinning reserve's cost; an assumption
+
+
 PRODUCTS = {
-    "regulation": (5, True, 2.0),
-    "spinning": (10, True, 1.0),
-    "non_spinning": (10, False, 0.5),
-    "replacement": (60, False, 0.25),
+    "regulation": Product(minutes=5, must_be_on=True, cost_multiple=2.0),
+    "spinning": Product(minutes=10, must_be_on=True, cost_multiple=1.0),
+    "non_spinning": Product(minutes=10, must_be_on=False, cost_multiple=0.5),
+    "replacement": Product(minutes=60, must_be_on=False, cost_multiple=0.25),
 }
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Reserve:
     required_mw: np.ndarray  # by hour
     price: np.ndarray  # the highest accepted offer
@@ -32,24 +39,29 @@ def clear_reserves(
     units, cleared = study.units, {}
     spare_mw = ((bids.offered_mw - schedule.output_mw) * (schedule.is_on | schedule.can_start)).clip(0)
     taken_mw = np.zeros_like(spare_mw)
-    for product, (minutes, must_be_on, cost_multiple) in PRODUCTS.items():
-        ramped_mw = units["ramp_mw_per_hour"] * minutes / 60
-        started_mw = (
-            np.maximum(ramped_mw, bids.least_mw) * (units["start_minutes"] <= minutes) * (not must_be_on)
-        )
-        offer_mw = (np.minimum(np.where(schedule.is_on, ramped_mw, started_mw), spare_mw) - taken_mw).clip(0)
+    for name, product in PRODUCTS.items():
+        ramped_mw = units["ramp_mw_per_hour"] * product.minutes / 60
+        starts_in_time = (units["start_minutes"] <= product.minutes) & (not product.must_be_on)
+        reach_mw = np.where(schedule.is_on, ramped_mw, np.maximum(ramped_mw, bids.least_mw) * starts_in_time)
+        offer_mw = (np.minimum(reach_mw, spare_mw) - taken_mw).clip(0)
         offer_price = np.minimum(
-            bids.terms["cost_factor"] * units["reserve_usd_per_mwh"] * cost_multiple, bids.cap
+            bids.terms["cost_factor"] * units["reserve_usd_per_mwh"] * product.cost_multiple, bids.cap
         )
-        required_mw = getattr(study.settings.reserves, product) * conditions.load_mw.sum(axis=1).clip(0)
-        order = np.argsort(offer_price, axis=1, kind="stable")
-        in_order = np.take_along_axis(offer_mw, order, 1)
-        held_mw = np.empty_like(offer_mw)
-        np.put_along_axis(
-            held_mw, order, np.clip(required_mw[:, None] - in_order.cumsum(axis=1) + in_order, 0, in_order), 1
-        )
-        cleared[product] = Reserve(
-            required_mw, (offer_price * (held_mw > 1e-6)).max(axis=1), held_mw, offer_price
+        required_mw = getattr(study.settings.reserves, name) * conditions.load_mw.sum(axis=1).clip(0)
+        held_mw = _cheapest_first(offer_mw, offer_price, required_mw)
+        price = (offer_price * (held_mw > 1e-6)).max(axis=1)
+        cleared[name] = Reserve(
+            required_mw=required_mw, price=price, held_mw=held_mw, offer_price=offer_price
         )
         taken_mw += held_mw
     return cleared
+
+
+def _cheapest_first(offer_mw: np.ndarray, offer_price: np.ndarray, required_mw: np.ndarray) -> np.ndarray:
+    """(hour, unit): what is taken from each offer to meet the hour's requirement."""
+    order = np.argsort(offer_price, axis=1, kind="stable")
+    sorted_mw = np.take_along_axis(offer_mw, order, axis=1)
+    still_needed_mw = required_mw[:, None] - sorted_mw.cumsum(axis=1) + sorted_mw
+    held_mw = np.empty_like(offer_mw)
+    np.put_along_axis(held_mw, order, np.clip(still_needed_mw, 0, sorted_mw), axis=1)
+    return held_mw

@@ -11,8 +11,11 @@ from emm.companions.market.day import Day
 from emm.companions.market.study import MarketStudy
 from emm.companions.market.tables import OPERATOR, REGULATOR
 
+_KW_PER_MW = 1000
+_NO_SALES_MW = 1e-6  # too little to take a mean price over
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Settlement:
     payments: pd.DataFrame
     buyers_price: np.ndarray  # (hour, bus): what the pool charges
@@ -39,68 +42,88 @@ class _Ledger:
 
 
 def settle(study: MarketStudy, day: Day) -> Settlement:
-    settings, case, dispatch = study.settings, study.case, day.dispatch
+    """Sums are by (hour, unit), unless they say otherwise."""
+    dispatch, costs = day.dispatch, study.case.offers
     ledger, owner = _Ledger(day.actual.first_hour), study.names("generation")[study.unit_owner]
-    served_mw, is_nodal = dispatch.served_mw, settings.payment == "nodal"
-    weight = study.consumers_mw(day.actual.load_mw).clip(0) + 1e-12
-    weight /= weight.sum(axis=1, keepdims=True)
+    load_share = study.consumers_mw(day.actual.load_mw).clip(0) + 1e-12  # (hour, consumer)
+    load_share /= load_share.sum(axis=1, keepdims=True)
 
-    price, spread_usd = dispatch.price, np.zeros(24)  # the operator's costs that no price recovers
-    if is_nodal:
-        energy_usd = dispatch.delivered_mw * price[:, case.offers.bus]
+    if study.settings.payment == "nodal":
+        energy_usd = dispatch.delivered_mw * dispatch.price[:, costs.bus]
+        buyers_price, unrecovered_usd = dispatch.price, np.zeros(24)
         grids = study.names("transmission")[study.served_by["transmission"]]
-        ledger.add(OPERATOR, grids, "congestion_rent", _congestion_rent(study, day)[:, None] * weight)
+        ledger.add(OPERATOR, grids, "congestion_rent", _congestion_rent(study, day)[:, None] * load_share)
     else:
         energy_usd = day.bids.as_bid(dispatch.delivered_mw) * dispatch.is_on
-        bought_mw = served_mw.sum(axis=1)
-        mean_price = np.divide(energy_usd.sum(axis=1), bought_mw, out=np.zeros(24), where=bought_mw > 1e-6)
-        price = np.broadcast_to(mean_price[:, None], price.shape)
-        spread_usd += energy_usd.sum(axis=1) * (bought_mw <= 1e-6)
+        buyers_price, unrecovered_usd = _mean_price(day, energy_usd)
+    reserve_usd = _pay_reserves(study, day, ledger, owner)
+    cost_usd = running_cost(costs, dispatch.output_mw) * dispatch.is_on
+    cost_usd += dispatch.starts * study.units["start_usd"]
+    make_whole_usd = _make_whole(day, cost_usd - energy_usd - reserve_usd)
+    off_schedule_usd = _off_schedule(day, costs.bus)
     ledger.add(OPERATOR, owner, "energy", energy_usd)
-
-    reserve_usd = np.zeros_like(energy_usd)
-    for product, reserve in day.reserves.items():
-        usd = (
-            reserve.held_mw
-            * day.actual.is_working
-            * (reserve.price[:, None] if is_nodal else reserve.offer_price)
-        )
-        ledger.add(OPERATOR, owner, f"{product}_reserve", usd)
-        reserve_usd += usd
-    cost_usd = (
-        running_cost(case.offers, dispatch.output_mw) * dispatch.is_on
-        + dispatch.starts * study.units["start_usd"]
-    )
-    # A unit that ran at the operator's call is paid what it would otherwise lose over those hours.
-    called = dispatch.is_on & ~day.own_plan
-    loss_usd = ((cost_usd - energy_usd - reserve_usd) * called).sum(axis=0).clip(0)
-    make_whole_usd = called * loss_usd / called.sum(axis=0).clip(1)
-    dearer = (dispatch.price - day.schedule.price).clip(0)[:, case.offers.bus]
-    off_schedule_usd = day.schedule.delivered_mw.clip(0) * ~day.actual.is_working * dearer
     ledger.add(OPERATOR, owner, "make_whole", make_whole_usd)
     ledger.add(owner, OPERATOR, "off_schedule", off_schedule_usd)
-    spread_usd += (reserve_usd + make_whole_usd - off_schedule_usd).sum(axis=1)
 
+    uplift_usd = unrecovered_usd + (reserve_usd + make_whole_usd - off_schedule_usd).sum(axis=1)  # by hour
+    supply_usd = _charge_buyers(study, day, ledger, buyers_price, uplift_usd[:, None] * load_share)
+    _bill_consumers(study, day, ledger, supply_usd)
+    fixed_usd = study.units["fixed_usd_per_kw_year"] * costs.max_mw.clip(0) * _KW_PER_MW / HOURS_PER_YEAR
+    return Settlement(payments=ledger.frame(), buyers_price=buyers_price, cost_usd=cost_usd + fixed_usd)
+
+
+def _mean_price(day: Day, energy_usd: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Under pay-as-bid, `price = paid to generators / load served`, by (hour, bus).
+
+    The second result, by hour, is what is paid when nobody buys, which no price can recover.
+    """
+    paid_usd, bought_mw = energy_usd.sum(axis=1), day.dispatch.served_mw.sum(axis=1)
+    has_sales = bought_mw > _NO_SALES_MW
+    price = np.divide(paid_usd, bought_mw, out=np.zeros(24), where=has_sales)
+    return np.broadcast_to(price[:, None], day.dispatch.price.shape), paid_usd * ~has_sales
+
+
+def _pay_reserves(study: MarketStudy, day: Day, ledger: _Ledger, owner: np.ndarray) -> np.ndarray:
+    """`reserve held × its price`, to units that work. Returns the sum over the products."""
+    total_usd = np.zeros_like(day.dispatch.output_mw)
+    for product, reserve in day.reserves.items():
+        price = reserve.price[:, None] if study.settings.payment == "nodal" else reserve.offer_price
+        usd = reserve.held_mw * day.actual.is_working * price
+        ledger.add(OPERATOR, owner, f"{product}_reserve", usd)
+        total_usd += usd
+    return total_usd
+
+
+def _make_whole(day: Day, loss_usd: np.ndarray) -> np.ndarray:
+    """`max(Σ loss, 0)` over the hours that a unit ran at the operator's call, spread evenly over them."""
+    called = day.dispatch.is_on & ~day.own_plan
+    return called * (loss_usd * called).sum(axis=0).clip(0) / called.sum(axis=0).clip(1)
+
+
+def _off_schedule(day: Day, unit_bus: np.ndarray) -> np.ndarray:
+    """`scheduled output × max(price − day-ahead price, 0)`, from a unit that failed."""
+    price_rise = (day.dispatch.price - day.schedule.price).clip(0)[:, unit_bus]
+    return day.schedule.delivered_mw.clip(0) * ~day.actual.is_working * price_rise
+
+
+def _charge_buyers(
+    study: MarketStudy, day: Day, ledger: _Ledger, price: np.ndarray, consumers_uplift_usd: np.ndarray
+) -> np.ndarray:
+    """`energy outside contracts × pool price + contracts + uplift`, by (hour, demand company)."""
     buyers, sellers = study.names("demand"), study.names("generation")
-    pool_usd, contract_usd = (
-        study.by_supplier("demand", served_mw * price[:, study.consumer_bus]),
-        np.zeros((24, len(buyers))),
-    )
+    pool_usd = study.by_supplier("demand", day.dispatch.served_mw * price[:, study.consumer_bus])
+    contract_usd = np.zeros_like(pool_usd)
     for contract in day.contracts:
-        paid_usd, worth_usd = (
-            contract.mw.sum(axis=1) * contract.usd_per_mwh,
-            (contract.mw * price).sum(axis=1),
-        )
+        paid_usd = contract.mw.sum(axis=1) * contract.usd_per_mwh
+        worth_usd = (contract.mw * price).sum(axis=1)
         ledger.add(buyers[contract.buyer], sellers[contract.seller], "contract", paid_usd[:, None])
         ledger.add(sellers[contract.seller], OPERATOR, "contract_delivery", worth_usd[:, None])
         pool_usd[:, contract.buyer] -= worth_usd
         contract_usd[:, contract.buyer] += paid_usd
-    uplift_usd = study.by_supplier("demand", spread_usd[:, None] * weight)
+    uplift_usd = study.by_supplier("demand", consumers_uplift_usd)
     ledger.add(buyers, OPERATOR, "energy", pool_usd)
     ledger.add(buyers, OPERATOR, "uplift", uplift_usd)
-    _bill_consumers(study, day, ledger, pool_usd + contract_usd + uplift_usd)
-    fixed_usd = study.units["fixed_usd_per_kw_year"] * case.offers.max_mw.clip(0) * 1000 / HOURS_PER_YEAR
-    return Settlement(ledger.frame(), price, cost_usd + fixed_usd)
+    return pool_usd + contract_usd + uplift_usd
 
 
 def _congestion_rent(study: MarketStudy, day: Day) -> np.ndarray:
@@ -111,27 +134,31 @@ def _congestion_rent(study: MarketStudy, day: Day) -> np.ndarray:
     )
     arriving_mw = dc_mw * (1 - dc.loss_share) - dc.fixed_loss_mw
     on_dc_lines = arriving_mw * price[:, dc.to_bus] - dc_mw * price[:, dc.from_bus]
-    return (flow_mw * (price[:, network.to_bus] - price[:, network.from_bus])).sum(axis=1) + on_dc_lines.sum(
-        axis=1
+    on_ac_lines = flow_mw * (price[:, network.to_bus] - price[:, network.from_bus])
+    return on_ac_lines.sum(axis=1) + on_dc_lines.sum(axis=1)
+
+
+def _retail_price(study: MarketStudy, day: Day, supply_usd: np.ndarray) -> np.ndarray:
+    """`cost factor × mean cost + forecast factor × forecast + fixed price`, by (hour, consumer)."""
+    supplier, cap = study.served_by["demand"], study.settings.retail_cap
+    terms = study.companies["demand"].iloc[supplier]
+    sold_mw = study.by_supplier("demand", day.dispatch.served_mw)
+    mean_cost = np.divide(
+        supply_usd, sold_mw, out=np.zeros_like(sold_mw), where=np.abs(sold_mw) > _NO_SALES_MW
     )
+    forecast = np.array(day.buyers_forecasts)[supplier, :, study.consumer_bus].T  # its supplier's, at its bus
+    price = terms.cost_factor.to_numpy() * mean_cost[:, supplier]
+    price += terms.forecast_factor.to_numpy() * forecast + terms.fixed_usd_per_mwh.to_numpy()
+    return np.minimum(price, np.inf if cap is None else cap)
 
 
 def _bill_consumers(study: MarketStudy, day: Day, ledger: _Ledger, supply_usd: np.ndarray) -> None:
-    served_mw, consumer, cap = (
-        day.dispatch.served_mw,
-        study.consumers.consumer.to_numpy(object),
-        study.settings.retail_cap,
-    )
+    served_mw, consumer = day.dispatch.served_mw, study.consumers.consumer.to_numpy(object)
     buyer, grid, local = (
         study.companies[kind].iloc[study.served_by[kind]]
         for kind in ("demand", "transmission", "distribution")
     )
-    sold_mw = study.by_supplier("demand", served_mw)
-    mean_cost = np.divide(supply_usd, sold_mw, out=np.zeros_like(sold_mw), where=np.abs(sold_mw) > 1e-6)
-    forecast = np.array(day.buyers_forecasts)[study.served_by["demand"], :, study.consumer_bus].T
-    charge = buyer.cost_factor.to_numpy() * mean_cost[:, study.served_by["demand"]]
-    charge += buyer.forecast_factor.to_numpy() * forecast + buyer.fixed_usd_per_mwh.to_numpy()
-    retail_usd = served_mw * np.minimum(charge, np.inf if cap is None else cap)
+    retail_usd = served_mw * _retail_price(study, day, supply_usd)
     grid_usd, local_usd = (served_mw.clip(0) * wires.usd_per_mwh.to_numpy() for wires in (grid, local))
     retailer = buyer.company.to_numpy(object)
     ledger.add(consumer, retailer, "retail", retail_usd)

@@ -29,35 +29,40 @@ class Simulation:
         )
 
     def days(self) -> Iterator[tuple[Day, Settlement]]:
-        study, operator, markets = self.study, self.operator, self.study.settings.markets
-        day = None
+        study, day = self.study, None
         for forecast, actual in each_day(study):
-            status = day.dispatch.status if day else self._opening(forecast)
-            at_cost, bids = self._bids(forecast, day)
-            expected = {
-                kind: self._forecasts(self.buyers_prices, kind, forecast) for kind in ("generation", "demand")
-            }
-            contracts = (
-                negotiate(study, forecast, bids, expected, self.buyers_prices.spread(forecast))
-                if markets.bilateral
-                else []
-            )
-            bids = bids if markets.pool else at_cost
-            own_plan, plan = operator.plan(status, forecast, bids)
-            schedule = operator.dispatch(status, forecast, bids, plan)
-            reserves = clear_reserves(study, forecast, bids, schedule) if markets.reserves else {}
-            dispatch = operator.dispatch(status, actual, bids, plan)
-            day = Day(
-                actual, bids, expected["demand"], contracts, own_plan[:24], schedule, reserves, dispatch
-            )
+            day = self._trade(forecast, actual, yesterday=day)
             settled = settle(study, day)
-            self.nodal_prices.add(actual, dispatch.price)
+            self.nodal_prices.add(actual, day.dispatch.price)
             self.buyers_prices.add(actual, settled.buyers_price)
-            profit_usd = net_receipts(settled.payments, study.names("generation")) - study.by_owner(
-                settled.cost_usd.sum(axis=0)
-            )
+            receipts_usd = net_receipts(settled.payments, study.names("generation"))
+            profit_usd = receipts_usd - study.by_owner(settled.cost_usd.sum(axis=0))
             self.profits_usd = np.vstack([self.profits_usd, profit_usd])
             yield day, settled
+
+    def _trade(self, forecast: Conditions, actual: Conditions, yesterday: Day | None) -> Day:
+        study, operator, markets = self.study, self.operator, self.study.settings.markets
+        status = yesterday.dispatch.status if yesterday else self._opening(forecast)
+        at_cost, bids = self._bids(forecast, yesterday)
+        expected = {
+            kind: self._forecasts(self.buyers_prices, kind, forecast) for kind in ("generation", "demand")
+        }
+        contracts = []
+        if markets.bilateral:
+            contracts = negotiate(study, forecast, bids, expected, self.buyers_prices.spread(forecast))
+        bids = bids if markets.pool else at_cost
+        own_plan, plan = operator.plan(status, forecast, bids)
+        schedule = operator.dispatch(status, forecast, bids, plan)
+        return Day(
+            actual=actual,
+            bids=bids,
+            buyers_forecasts=expected["demand"],
+            contracts=contracts,
+            own_plan=own_plan[:24],
+            schedule=schedule,
+            reserves=clear_reserves(study, forecast, bids, schedule) if markets.reserves else {},
+            dispatch=operator.dispatch(status, actual, bids, plan),
+        )
 
     def _opening(self, conditions: Conditions) -> Status:
         """The first day cleared at cost stands in for history, and says which units are on at the start."""
@@ -66,11 +71,13 @@ class Simulation:
             self.study.case.offers, settings.price_cap, conditions.capacity_mw, np.zeros(working.shape)
         )
         is_on, prices = working & (not settings.commitment), []
-        for h in range(24):
-            trial = operator.clear(conditions, h, operator.trial_offers(bids, h, is_on[h], working[h]))
-            is_on[h] |= trial.output_mw[: working.shape[1]] > 0
-            offers = operator.trial_offers(bids, h, is_on[h], working[h], settings.commitment)
-            prices.append(operator.capped(operator.clear(conditions, h, offers).price))
+        for hour in range(24):
+            trial = operator.clear(
+                conditions, hour, operator.trial_offers(bids, hour, is_on[hour], working[hour])
+            )
+            is_on[hour] |= trial.output_mw[: working.shape[1]] > 0
+            offers = operator.trial_offers(bids, hour, is_on[hour], working[hour], settings.commitment)
+            prices.append(operator.capped(operator.clear(conditions, hour, offers).price))
         for history in (self.nodal_prices, self.buyers_prices):
             history.add(conditions, np.array(prices))
         return operator.fleet.first_status(is_on[0])
@@ -90,9 +97,8 @@ class Simulation:
     def _bids(self, conditions: Conditions, yesterday: Day | None) -> tuple[Bids, Bids]:
         """At cost, and by each company's strategy."""
         study, costs = self.study, self.study.case.offers
-        forecast = np.array(self._forecasts(self.nodal_prices, "generation", conditions))[
-            study.unit_owner, :, costs.bus
-        ].T
+        by_company = np.array(self._forecasts(self.nodal_prices, "generation", conditions))
+        forecast = by_company[study.unit_owner, :, costs.bus].T  # (hour, unit): its owner's, at its bus
         bids = at_cost = Bids.at_cost(costs, study.settings.price_cap, conditions.capacity_mw, forecast)
         replay = (
             Replay(self.operator, yesterday, self.random)

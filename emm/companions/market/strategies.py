@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from emm.companions.market.tables import BID_COLUMNS
+from emm.companions.market.tables import BID_COLUMNS, MOST_USD_PER_MWH
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,12 +59,19 @@ _PRESETS = {
     "withholding": Bid(withheld_share=0.15),
 }
 _FORMS = ("markup", "hockey_stick", "withholding")
-_MOST_WITHHELD = 0.2  # an assumption: what could pass for outages
+# The learner's figures are all assumptions.
+_MOST_WITHHELD = 0.2  # what could pass for outages
 _LEAST_GAIN = 0.01  # of yesterday's profit; for less, a company keeps its bid
+_SMALL_STEP, _LARGE_STEP = (0.01, 0.2), (0.2, 1)  # the ranges of a change in the logarithm of boldness
+_TOP_SHARE = 0.3  # of its hockey stick
+_MOST_COST_FACTOR = 1000  # that a `Bid` may have
 
 
 class Learner:
-    """Starts at cost. Each day it replays yesterday with a few other bids, and takes the best utility."""
+    """Starts at cost. Each day it replays yesterday with a few other bids, and takes the best.
+
+    `utility = mean gain − risk aversion × standard deviation of the gain / 2`, over the hours replayed.
+    """
 
     def __init__(self, risk_aversion: float) -> None:
         self.risk_aversion = risk_aversion
@@ -72,31 +79,34 @@ class Learner:
 
     def bid(self, outlook: Outlook) -> Bid:
         if outlook.replay:
-            random = outlook.random
-            reach = 1 - self.risk_aversion / 2
-            small, large = np.exp(reach * random.uniform([0.01, 0.2], [0.2, 1]))
-            trials = [
-                (self.form, max(self.boldness * step, 1)) for step in (small, large, 1 / small, 1 / large)
-            ]
-            if random.random() < reach / 2:
-                other = str(random.choice([form for form in _FORMS if form != self.form]))
-                trials.append((other, self.boldness * small))
+            trials = self._trials(outlook.random)
             kept = outlook.replay(_bid_of(self.form, self.boldness, outlook))
             best = _LEAST_GAIN * abs(kept.mean()) + 1e-6
-            for trial in dict.fromkeys(trial for trial in trials if trial != (self.form, self.boldness)):
+            for trial in trials:
                 gain = outlook.replay(_bid_of(*trial, outlook)) - kept
                 if (utility := gain.mean() - self.risk_aversion * gain.std() / 2) > best:
                     best, (self.form, self.boldness) = utility, trial
         return _bid_of(self.form, self.boldness, outlook)
 
+    def _trials(self, random: np.random.Generator) -> list[tuple[str, float]]:
+        """Other bids, as form and boldness: two bolder, two milder, and sometimes one of another form."""
+        reach = 1 - self.risk_aversion / 2
+        small, large = np.exp(reach * np.array([random.uniform(*_SMALL_STEP), random.uniform(*_LARGE_STEP)]))
+        trials = [(self.form, max(self.boldness * step, 1)) for step in (small, large, 1 / small, 1 / large)]
+        if random.random() < reach / 2:
+            other = str(random.choice([form for form in _FORMS if form != self.form]))
+            trials.append((other, self.boldness * small))
+        return [trial for trial in dict.fromkeys(trials) if trial != (self.form, self.boldness)]
+
 
 def _bid_of(form: str, boldness: float, outlook: Outlook) -> Bid:
     """A boldness of 1 is about cost."""
     if form == "markup":
-        return Bid(cost_factor=min(boldness, 1000))
+        return Bid(cost_factor=min(boldness, _MOST_COST_FACTOR))
     if form == "withholding":
         return Bid(withheld_share=min(1 - 1 / boldness, _MOST_WITHHELD))
-    return Bid(top_share=0.3, top_usd_per_mwh=np.clip(boldness * outlook.cost_usd_per_mwh, 0, 1e5))
+    top_price = np.clip(boldness * outlook.cost_usd_per_mwh, 0, MOST_USD_PER_MWH)
+    return Bid(top_share=_TOP_SHARE, top_usd_per_mwh=top_price)
 
 
 def strategy_of(company: Any, instead: str | None) -> Strategy:

@@ -11,14 +11,14 @@ import pandas as pd
 from emm.companions.market.tables import BID_COLUMNS, INPUTS, OPERATOR, REGULATOR, TABLES, MarketSettings
 from emm.errors import Fault, refuse
 from emm.network.case import Case, read_case
-from emm.network.grid import placed
+from emm.network.grid import placed, positions
 from emm.network.program import Hour
-from emm.network.reserves import positions
 from emm.network.study_file import StudyFile
 from emm.network.tables import STUDY_TABLES
 from emm.reading.reader import fold
 from emm.reading.table_set import row_faults
 
+_NO_RAMP_LIMIT_MW = 1e9  # finite, as it is multiplied by zero hours
 _DEFAULT_NAMES = {
     "generation": "generators",
     "demand": "retailer",
@@ -68,7 +68,7 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     units = _with_defaults("units", frames["units"], generators.generator)
     units = units.iloc[positions(generators.generator, units.generator)].reset_index(drop=True)
     units["start_usd"] = units.start_usd.fillna(generators.get("start_usd", 0))
-    units["ramp_mw_per_hour"] = units.ramp_mw_per_hour.fillna(1e9)
+    units["ramp_mw_per_hour"] = units.ramp_mw_per_hour.fillna(_NO_RAMP_LIMIT_MW)
     units["company"] = _or_by_area(units.company, "generation", generators.bus.map(area))
     loaded = buses.bus[(buses.load_mw != 0) | (buses.shunt_mw != 0)]
     consumers = _with_defaults("consumers", frames["consumers"], loaded, "bus")

@@ -6,11 +6,11 @@ import numpy as np
 from pydantic import Field
 from threadpoolctl import threadpool_limits
 
+from emm.companions.opf.outputs import hourly_tables
 from emm.companions.opf.page import nodal_page
 from emm.errors import Fault, InputError
 from emm.network.case import load_case
 from emm.network.clearing import Clearing, Rules
-from emm.network.outputs import hourly_tables
 from emm.reading.settings import Section
 from emm.reading.validation import validate
 from emm.writing.study import Destination, Study
@@ -51,7 +51,12 @@ def opf(
         raise InputError(Fault("--emergency-factor", "has no effect without --n-1"))
     loaded, destination = load_case(case, tables), Destination("opf", out, force, save)
     after_outage = (options.emergency_factor or options.rating_factor) if options.n_1 else None
-    rules = Rules(options.rating_factor, after_outage, options.losses, options.voll)
+    rules = Rules(
+        rating_factor=options.rating_factor,
+        emergency_factor=after_outage,
+        losses=options.losses,
+        voll=options.voll,
+    )
     clearing = Clearing(loaded.network, loaded.dc_lines, loaded.interfaces, rules, loaded.reserves)
     with threadpool_limits(1):
         results = hourly_tables(loaded, ((hour, clearing.solve(hour)) for hour in loaded.each_hour()))

@@ -37,10 +37,10 @@ class Normal:
         return cumulants.expected_unserved(self._margin(reserve_mw))
 
     def _margin(self, reserve_mw: np.ndarray) -> np.ndarray:
-        margin = np.zeros((4, *reserve_mw.shape))
+        """The four cumulants of reserve less the shock. A normal law has only the first two."""
         # With no spread, reserve that just meets the shock is enough.
-        margin[0], margin[1] = reserve_mw - self.mean_mw + (0 if self.sd_mw else NOISE_MW), self.sd_mw**2
-        return margin
+        mean_mw = reserve_mw - self.mean_mw + (0 if self.sd_mw else NOISE_MW)
+        return np.array(np.broadcast_arrays(mean_mw, self.sd_mw**2, 0.0, 0.0))
 
 
 class Mixed:
@@ -77,8 +77,8 @@ class Convolved:
     def __init__(self, size_mw: np.ndarray, failure_chance: np.ndarray, load_sd_mw: float) -> None:
         self._capacity_mw, self._load = math.fsum(size_mw), Normal(0, load_sd_mw)
         self.table = outage_table(size_mw, failure_chance)
-        variance = cumulants.unit_cumulants(size_mw, failure_chance)[1].sum()
-        self.mean_mw, self.sd_mw = float(size_mw @ failure_chance), math.sqrt(variance + load_sd_mw**2)
+        _, variances, _, _ = cumulants.unit_cumulants(size_mw, failure_chance)
+        self.mean_mw, self.sd_mw = float(size_mw @ failure_chance), math.sqrt(variances.sum() + load_sd_mw**2)
         chance = np.diff(self.table.chance_at_most, prepend=0)
         kept = chance > _NEGLIGIBLE_CHANCE
         self._outage_mw, self._chance = _thinned(

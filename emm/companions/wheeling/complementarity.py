@@ -6,10 +6,11 @@ from typing import Protocol, TypeVar
 import numpy as np
 
 _MOST_STEPS = 100
-_FIRST_GAP = 1e4
+_FIRST_GAP = 1e4  # a gap is the distance to a bound × that bound's dual, and is 0 at a solution
 _LAST_GAP = 1e-9
 _TOLERANCE = 1e-6
-_TO_BOUNDARY = 0.99
+_TO_BOUNDARY = 0.99  # the share of the way that a step may go
+_LOWER, _UPPER = 0, 1  # the rows of slacks and duals
 
 
 class Linearised(Protocol):
@@ -35,22 +36,27 @@ def solve_in_box(
     point = at(variables)
     dual = _FIRST_GAP / slack
     for _ in range(_MOST_STEPS):
-        gap, error = (slack * dual).mean(), np.abs(point.value - dual[0] + dual[1]).max()
+        gap, error = (slack * dual).mean(), np.abs(point.value - dual[_LOWER] + dual[_UPPER]).max()
         ratio = dual / slack
         if not np.isfinite(gap + error):
             return None
         if (slack * dual).max() < _LAST_GAP and error < _TOLERANCE:
             return point, ratio.sum(axis=0)
         solve = point.solver(ratio.sum(axis=0))
+        # Predict how far the gap could close, and then aim for a gap to match.
         move = sign * solve(-point.value)
         change = -dual - ratio * move
         length = _longest(slack, move, dual, change)
         hoped = ((slack + length * move) * (dual + length * change)).mean()
         target = (max(hoped**3 / gap**2, _LAST_GAP / 10) - length * move * change) / slack
-        move = sign * solve(target[0] - target[1] - point.value)
+        move = sign * solve(target[_LOWER] - target[_UPPER] - point.value)
         change = target - dual - ratio * move
         length = _longest(slack, move, dual, change)
-        variables, slack, dual = variables + length * move[0], slack + length * move, dual + length * change
+        variables, slack, dual = (
+            variables + length * move[_LOWER],
+            slack + length * move,
+            dual + length * change,
+        )
         point = at(variables)
     return None
 

@@ -10,8 +10,7 @@ from emm.companions.wheeling.checks import in_scenario
 from emm.companions.wheeling.study import WheelingStudy
 from emm.errors import Fault, refuse
 from emm.network.case import network_of
-from emm.network.grid import Network, Offers, joined
-from emm.network.reserves import positions
+from emm.network.grid import Network, Offers, joined, positions, single_blocks
 from emm.network.sensitivity import Sensitivity
 
 
@@ -36,16 +35,18 @@ class Conditions:
     def network(self) -> Network:
         return self.lossless.network
 
+    @property
+    def is_unserved(self) -> np.ndarray:
+        """By unit of `offers`: whether it stands for a bus's unserved energy. Those come last, by bus."""
+        return np.arange(len(self.offers.bus)) >= len(self.offers.bus) - len(self.load_mw)
+
 
 def each_scenario(study: WheelingStudy) -> list[Conditions]:
     frames, settings = study.frames, study.settings
     buses, lines = frames["buses"], frames["lines"]
-    injected, exported = np.zeros(len(buses)), np.zeros(len(study.entities))
-    for party, sign in ((settings.seller, 1), (settings.buyer, -1)):
-        at = study.buses_of(party)
-        injected[at] += sign * (party.kind == "bus")
-        exported[study.bus_entity[at[0]]] += sign
-    swing = at[buses.load_mw.to_numpy()[at].argmax()]
+    injected, exported = _per_mw_wheeled(study)
+    buyers = study.buses_of(settings.buyer)
+    swing = buyers[buses.load_mw.to_numpy()[buyers].argmax()]
     base_mva = study.matpower.base_mva if study.matpower else settings.base_mva
     base = network_of(buses.assign(reference=np.arange(len(buses)) == swing), lines, base_mva)
     buses = buses.fillna(settings.model_dump(include={"unserved_usd_per_mwh", "unserved_rise_usd_per_mwh2"}))
@@ -64,20 +65,12 @@ def each_scenario(study: WheelingStudy) -> list[Conditions]:
         if len(apart := np.flatnonzero(lossless.island != lossless.island[swing])):
             cause = f"in scenario {row.scenario}, no line joins bus {base.buses[apart[0]]} to the buyer"
             faults.append(Fault(study.files["lines"], cause))
-        load_mw, none = bus["load_mw"] + shunt_mw, np.zeros(len(buses))
-        every = np.arange(len(buses))
-        unserved = Offers(
-            every,
-            none,
-            none,
-            every,
-            load_mw.clip(0),
-            bus["unserved_usd_per_mwh"],
-            bus["unserved_rise_usd_per_mwh2"],
-        )
-        interchange = in_scenario(frames["interchange"], row.scenario, "entity")
-        export_mw = np.bincount(
-            positions(interchange.entity, study.entities), interchange.net_export_mw, len(exported)
+        load_mw = bus["load_mw"] + shunt_mw
+        unserved = single_blocks(
+            np.arange(len(buses)),
+            block_mw=load_mw.clip(0),
+            usd_per_mwh=bus["unserved_usd_per_mwh"],
+            rise_usd_per_mwh2=bus["unserved_rise_usd_per_mwh2"],
         )
         limit_mw = np.where(lossless.in_service, [line["forward_mw"], line["backward_mw"]], np.nan)
         scenarios.append(
@@ -91,7 +84,7 @@ def each_scenario(study: WheelingStudy) -> list[Conditions]:
                 entities=study.entities,
                 load_mw=load_mw,
                 offers=joined([*_supply(study, row.scenario), unserved]),
-                export_mw=export_mw - export_mw.mean(),
+                export_mw=_exports_mw(study, row.scenario),
                 limit_mw=limit_mw,
                 penalty=np.array([line["forward_penalty"], line["backward_penalty"]]),
                 injected=injected,
@@ -102,9 +95,27 @@ def each_scenario(study: WheelingStudy) -> list[Conditions]:
     return scenarios
 
 
+def _per_mw_wheeled(study: WheelingStudy) -> tuple[np.ndarray, np.ndarray]:
+    """What each bus injects, and what each entity exports."""
+    injected, exported = np.zeros(len(study.bus_entity)), np.zeros(len(study.entities))
+    for party, sign in ((study.settings.seller, 1), (study.settings.buyer, -1)):
+        at = study.buses_of(party)
+        injected[at] += sign * (party.kind == "bus")
+        exported[study.bus_entity[at[0]]] += sign
+    return injected, exported
+
+
+def _exports_mw(study: WheelingStudy, scenario: str) -> np.ndarray:
+    """By entity, with any rounding shared out so that they sum to zero."""
+    given = in_scenario(study.frames["interchange"], scenario, "entity")
+    export_mw = np.bincount(positions(given.entity, study.entities), given.net_export_mw, len(study.entities))
+    return export_mw - export_mw.mean()
+
+
 def _changed(
     base: pd.DataFrame, changes: pd.DataFrame, key: str, scenario: str, load_factor: float = 1
 ) -> dict[str, np.ndarray]:
+    """The columns of `base`, with the changes for all scenarios and then those for this one."""
     values = {name: np.array(base[name], float) for name in changes if name not in ("scenario", key, "row")}
     for layer in ("", scenario):
         if layer and "load_mw" in values:
@@ -119,18 +130,24 @@ def _changed(
 
 
 def _supply(study: WheelingStudy, scenario: str) -> Iterator[Offers]:
+    """Marginal cost is a straight line between each two points of a bus's supply curve."""
     points = in_scenario(study.frames["supply"], scenario, "bus")
-    bus, mw, price = (
-        positions(points.bus, study.frames["buses"].bus),
-        points.mw.to_numpy(),
-        points.usd_per_mwh.to_numpy(),
-    )
+    bus = positions(points.bus, study.frames["buses"].bus)
+    mw, price = points.mw.to_numpy(), points.usd_per_mwh.to_numpy()
     order = np.lexsort((price, mw, bus))
     bus, mw, price = bus[order], mw[order], price[order]
     supplied, first, unit = np.unique(bus, return_index=True, return_inverse=True)
     start = np.flatnonzero((np.diff(bus) == 0) & (np.diff(mw) > 0))
     block_mw = np.diff(mw)[start]
     rise = np.diff(price)[start] / block_mw
-    yield Offers(supplied, mw[first], (mw * price)[first], unit[start], block_mw, price[start], rise)
+    yield Offers(
+        bus=supplied,
+        min_mw=mw[first],
+        min_usd_per_hour=(mw * price)[first],
+        unit=unit[start],
+        block_mw=block_mw,
+        usd_per_mwh=price[start],
+        rise_usd_per_mwh2=rise,
+    )
     if study.matpower:
         yield study.matpower.offers.derated(1.0 - np.isin(study.matpower.offers.bus, supplied))

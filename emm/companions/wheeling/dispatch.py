@@ -11,14 +11,14 @@ from emm.companions.wheeling.equilibrium import Point, System
 from emm.errors import Fault, SolveError, refuse
 
 _UNMET_MW = 1e-3
-_TRIAL_PENALTY = 1.0
+_TRIAL_PENALTY = 1.0  # $/h per MW² of overload, to see which hard limit is at fault
 
 
 @dataclass(frozen=True, eq=False)
 class Dispatch:
     """Prices are $/MWh, and costs $/h."""
 
-    gamma: np.ndarray  # by entity
+    gamma: np.ndarray  # γ, by entity: its marginal cost of energy at the swing bus
     export_mw: np.ndarray
     price: np.ndarray  # by bus
     generation_mw: np.ndarray
@@ -28,10 +28,15 @@ class Dispatch:
     flow_mw: np.ndarray  # by line, at its middle
     loss_mw: np.ndarray
     penalty_cost: np.ndarray
-    line_price: np.ndarray  # π
+    line_price: np.ndarray  # π: the cost to its owner of one more MW of flow
     limit_price: np.ndarray  # the part of π that its limit causes
-    wheel_flow: np.ndarray  # h
+    wheel_flow: np.ndarray  # h: its MW per MW wheeled
     price_components: np.ndarray  # (line, bus); with γ they sum to the bus's price
+
+    @property
+    def ideal_rate(self) -> np.ndarray:
+        """`π h`, by line. A wheeler's ideal rate is the sum over its lines."""
+        return self.line_price * self.wheel_flow
 
 
 def dispatch(conditions: Conditions, wheeled_mw: float) -> Dispatch:
@@ -46,14 +51,15 @@ def dispatch(conditions: Conditions, wheeled_mw: float) -> Dispatch:
     output_mw = offers.min_mw + np.bincount(offers.unit[system.blocks], point.block_mw, len(offers.bus))
     cost, flow_mw = offers.cost(output_mw), point.flow_mw
     over_mw = np.maximum([flow_mw, -flow_mw] - conditions.limit_mw, 0)
+    generators, unserved = ~conditions.is_unserved, conditions.is_unserved
     return Dispatch(
         gamma=point.gamma,
         export_mw=system.export_mw,
         price=point.price,
-        generation_mw=np.bincount(offers.bus[:-count], output_mw[:-count], count),
-        generation_cost=np.bincount(offers.bus[:-count], cost[:-count], count),
-        unserved_mw=output_mw[-count:],
-        unserved_cost=cost[-count:],
+        generation_mw=np.bincount(offers.bus[generators], output_mw[generators], count),
+        generation_cost=np.bincount(offers.bus[generators], cost[generators], count),
+        unserved_mw=output_mw[unserved],
+        unserved_cost=cost[unserved],
         flow_mw=flow_mw,
         loss_mw=point.loss_mw,
         penalty_cost=np.nansum(conditions.penalty * over_mw**2, axis=0),
@@ -66,14 +72,15 @@ def dispatch(conditions: Conditions, wheeled_mw: float) -> Dispatch:
 
 def _solved(system: System) -> tuple[Point, np.ndarray] | None:
     with np.errstate(all="ignore"):
-        return solve_in_box(system.at, system.lower, system.upper, system.start)
+        return solve_in_box(system.at, system.lower, system.upper, system.first_guess())
 
 
 def _suspects(conditions: Conditions, wheeled_mw: float) -> str:
     """A hard limit that its owner cannot meet is the usual cause. Made soft, it shows itself."""
     softened = replace(conditions, penalty=np.nan_to_num(conditions.penalty, nan=_TRIAL_PENALTY))
     if solved := _solved(System(softened, wheeled_mw)):
-        flow_mw = solved[0].flow_mw
+        point, _ = solved
+        flow_mw = point.flow_mw
         hard_mw = np.where(np.isnan(conditions.penalty), conditions.limit_mw, np.nan)
         over_mw = np.nan_to_num([flow_mw, -flow_mw] - hard_mw).max(axis=0)
         if over_mw.max() > 0:

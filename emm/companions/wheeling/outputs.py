@@ -12,10 +12,10 @@ from emm.companions.wheeling.conditions import Conditions, each_scenario
 from emm.companions.wheeling.dispatch import Dispatch, dispatch
 from emm.companions.wheeling.reconciliation import Reconciliation, reconcile
 from emm.companions.wheeling.study import WheelingStudy
-from emm.network.reserves import positions
+from emm.network.grid import positions
 from emm.writing.study import stacked_tables
 
-_SPLIT_STEP_MW = 10
+_SPLIT_STEP_MW = 10  # wheeled on top, to see how a pool's members share the cost
 _MOST_PRICE_COMPONENTS = 10
 _DECIMALS = 6  # what lies beyond is the solver's tolerance
 Columns = dict[str, dict[str, Any]]
@@ -120,7 +120,7 @@ class _Tabulator:
 
     def rates(self, conditions: Conditions, before: Dispatch, after: Dispatch) -> Columns:
         owner, wheelers, mw = conditions.line_entity, self.wheelers, conditions.wheeled_mw
-        by_line = after.line_price * after.wheel_flow
+        by_line = after.ideal_rate
         reconciled_by_line, for_generation = self.reconciliation.rate_components(after, owner)
         ideal, network = (
             np.bincount(owner, part, len(self.entities)) for part in (by_line, reconciled_by_line)
@@ -162,9 +162,9 @@ class _Tabulator:
         more = dispatch(conditions, conditions.wheeled_mw + _SPLIT_STEP_MW)
         rise = (self.utility_cost(more) - self.utility_cost(after)) / _SPLIT_STEP_MW
         pool, size = self.utility_entity, np.abs(rise) + 1e-12
-        return (rise + size * ((ideal - np.bincount(pool, rise)) / np.bincount(pool, size))[pool])[
-            self.members
-        ]
+        left_over = ideal - np.bincount(pool, rise)
+        shares = rise + size * (left_over / np.bincount(pool, size))[pool]
+        return shares[self.members]
 
 
 def _yearly(rates: pd.DataFrame) -> pd.DataFrame:

@@ -14,7 +14,7 @@ from emm.companions.wheeling.tables import INPUTS, ON_MATPOWER, TABLES, Party, W
 from emm.errors import Fault, InputError, refuse
 from emm.network.case import Case, read_case
 from emm.network.clearing import Clearing, Rules
-from emm.network.reserves import positions
+from emm.network.grid import positions
 from emm.network.study_file import StudyFile, StudySettings
 from emm.reading.reader import empty_table, fold
 from emm.reading.table_set import Frames, match_names, read_table_set, stored_tables
@@ -80,7 +80,12 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
         raise InputError(*faults)
     refuse([*faults, *party_faults(frames, files, settings, str(file.path))])
     loaded = WheelingStudy(
-        file.name, settings, frames, files, file.stored(settings, script) | stored_tables(sources), case
+        name=file.name,
+        settings=settings,
+        frames=frames,
+        files=files,
+        inputs=file.stored(settings, script) | stored_tables(sources),
+        matpower=case,
     )
     if case and frames["interchange"].empty:
         frames["interchange"] = _least_cost_interchange(loaded, case)
@@ -114,9 +119,8 @@ def _complete(frames: Frames) -> None:
 
 
 def _least_cost_interchange(study: WheelingStudy, case: Case) -> pd.DataFrame:
-    cleared = Clearing(case.network, case.dc_lines, case.interfaces, Rules(losses=True)).solve(
-        hour := next(case.each_hour())
-    )
+    hour = next(case.each_hour())
+    cleared = Clearing(case.network, case.dc_lines, case.interfaces, Rules(losses=True)).solve(hour)
     count = len(study.entities)
     export_mw = np.bincount(study.bus_entity[case.offers.bus], cleared.output_mw, count)
     export_mw -= np.bincount(study.bus_entity, hour.load_mw, count)

@@ -6,12 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from emm.network.binding import binding_columns
 from emm.network.case import Case
 from emm.network.clearing import Cleared
 from emm.network.program import Hour
 from emm.writing.study import stacked_tables
-
-_BINDING_USD_PER_MWH = 1e-6
 
 
 def hourly_tables(case: Case, solved: Iterable[tuple[Hour, Cleared]]) -> dict[str, pd.DataFrame]:
@@ -73,19 +72,3 @@ def _columns(case: Case, hour: Hour, cleared: Cleared) -> dict[str, dict[str, An
             "price_usd_per_mwh": cleared.zone_price,
         }
     return tables
-
-
-def binding_columns(case: Case, cleared: Cleared) -> dict[str, Any]:
-    watched, lines = cleared.watched, np.array([*case.network.lines, ""], object)  # the last stands for none
-    binding = np.flatnonzero(cleared.limit_price > _BINDING_USD_PER_MWH)
-    line, outage, interface = (
-        np.array([getattr(watched.limits[at], part) for at in binding], int)
-        for part in ("line", "outage", "interface")
-    )
-    return {
-        "line": lines[line],
-        "outage": lines[outage],
-        "interface": np.array([*case.interfaces.names, ""], object)[interface],
-        "flow_mw": cleared.limit_flow_mw[binding],
-        "shadow_usd_per_mwh": cleared.limit_price[binding],
-    }
