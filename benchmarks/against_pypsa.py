@@ -74,20 +74,20 @@ def record(settings: dict) -> list[RecordedYear]:
     years: dict[int, RecordedYear] = defaultdict(RecordedYear)
     solve, improve = Dispatcher.solve, YearPlanner.improve
 
-    def recording_solve(self, y, supply, *arguments):
-        dispatch, year = solve(self, y, supply, *arguments), years[y]
-        year.dispatch_cases.append(pypsa_replay.dispatch_case(y, supply, *arguments))
+    def recording_solve(self, now, supply, *arguments):
+        dispatch, year = solve(self, now, supply, *arguments), years[now.number]
+        year.dispatch_cases.append(pypsa_replay.dispatch_case(self, now, supply, *arguments))
         year.dispatch_costs.append(dispatch.objective)
         year.prices.append(dispatch.energy_price.copy())
-        year.voll = supply.system.voll[y]
+        year.voll = now.voll
         return dispatch
 
     def recording_improve(self, *arguments):
-        data, solutions, year = [], [], years[self.y]
-        with _keeping(self, "data", data), _keeping(self.planner.solver, "solve", solutions):
+        data, solutions, year = [], [], years[self.year.number]
+        with _keeping(self, "numbers", data), _keeping(self.program.solver, "solve", solutions):
             plan = improve(self, *arguments)
-        structure = self.planner.structure
-        year.expansion_case = pypsa_replay.expansion_case(self.system, structure, self.slices, data[-1])
+        structure = self.program.structure
+        year.expansion_case = pypsa_replay.expansion_case(self.given, structure, self.slices, data[-1])
         year.expansion_cost = solutions[-1].objective
         year.planning_lps += 1
         return plan

@@ -16,7 +16,6 @@ import pypsa
 import xarray as xr
 
 from emm.arrays import ratio
-from emm.projection.supply import plants_of
 
 # The fastest that were tried. Interior point and no presolve were slower; a saved basis gained nothing.
 _HIGHS_OPTIONS = {"solver": "simplex", "simplex_scale_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
@@ -44,30 +43,40 @@ class Case:
     rows: dict
 
 
-def dispatch_case(y, supply, slices, load_gw, tie_gw, heat_price) -> Case:
+def dispatch_case(dispatcher, year, supply, slices, load_gw, tie_gw, heat_price) -> Case:
     """From the arguments of `Dispatcher.solve`."""
-    system, steps, regions = supply.system, supply.steps, np.array(supply.system.regions)
-    hydro, storage = plants_of(system, "hydro"), plants_of(system, "storage")
+    technologies, steps, regions = supply.technologies, supply.steps, np.array(dispatcher.regions.names)
+    hydro, storage = supply.hydro, supply.storage
     available_gw = supply.fleet.gw[storage][:, None] * supply.availability[storage]
-    step_gw = steps.gw[:, None] * supply.availability[steps.region, steps.technology]
+    step_gw = steps.gw[:, None] * supply.availability[steps.plant]
     hydro_gwh, water_gwh = supply.hydro_gwh(slices)
-    demand_gw = slices.mean(load_gw) + np.maximum(-system.foreign_gw, 0)[:, None]
+    demand_gw = slices.mean(load_gw) + dispatcher.regions.foreign_exports_gw[:, None]
     plants = [
-        _plants("step", regions[steps.region], step_gw[:, slices.season], steps.cost(heat_price)),
+        _plants("step", regions[steps.plant.region], step_gw[:, slices.season], steps.cost(heat_price)),
         _plants("must_take", regions, slices.mean(supply.must_take_gw)),
         _plants("hydro", regions[hydro[0]], hydro_gwh / slices.hours, supply.variable_om[hydro]),
         _plants("discharge", regions[storage[0]], available_gw[:, slices.season], supply.storage_cost),
         _plants("charge", regions[storage[0]], available_gw[:, slices.season], sign=-1),
-        _plants("shed", regions, demand_gw, system.voll[y]),
+        _plants("shed", regions, demand_gw, year.voll),
     ]
-    daily_gwh = available_gw * system.technology["storage_hours"][storage[1], None]
+    daily_gwh = available_gw * technologies.storage_hours[storage[1], None]
     rows = {
         "water_twh": _by(water_gwh / 1000, name=_names("hydro", water_gwh), season=None),
-        "stored_twh": _by(daily_gwh * system.season_hours / 24_000, store=None, season=None),
-        "efficiency": _by(system.technology["round_trip_efficiency"][storage[1]], store=None),
+        "stored_twh": _by(daily_gwh * supply.calendar.season_hours / 24_000, store=None, season=None),
+        "efficiency": _by(technologies.round_trip_efficiency[storage[1]], store=None),
     }
-    hurdle = system.settings.dispatch.hurdle_usd_per_mwh
-    return _case(system, slices, demand_gw, plants, tie_gw[:, slices.season], hurdle, rows)
+    hurdle = dispatcher.settings.hurdle_usd_per_mwh
+    return _case(
+        regions,
+        dispatcher.ties,
+        dispatcher.settings.tie_loss,
+        slices,
+        demand_gw,
+        plants,
+        tie_gw[:, slices.season],
+        hurdle,
+        rows,
+    )
 
 
 def solve_dispatches(cases: Sequence[Case]) -> Iterator[tuple[float, np.ndarray]]:
@@ -88,8 +97,8 @@ def solve_dispatches(cases: Sequence[Case]) -> Iterator[tuple[float, np.ndarray]
         yield model.objective.value, duals.transpose("name", "snapshot").to_numpy() / case.weight_kh
 
 
-def expansion_case(system, structure, slices, data) -> Case:
-    """From `Planner.structure` and `YearPlanner.data`."""
+def expansion_case(given, structure, slices, data) -> Case:
+    """From `PlanningProgram.structure` and `YearPlanner.numbers`."""
     regions, weight_kh = np.array(structure.regions), slices.hours / 1000
     stores = list(structure.storage)
     position = {plant: at for at, plant in enumerate(structure.buildable)}
@@ -151,7 +160,17 @@ def expansion_case(system, structure, slices, data) -> Case:
         "structure": structure,
     }
     net_load_gw, tie_gw = data["energy.net_load_twh"] / weight_kh, data["trade.most_twh"] / weight_kh
-    return _case(system, slices, net_load_gw, plants, tie_gw, data["trade.hurdle"], rows)
+    return _case(
+        regions,
+        given.ties,
+        structure.tie_loss,
+        slices,
+        net_load_gw,
+        plants,
+        tie_gw,
+        data["trade.hurdle"],
+        rows,
+    )
 
 
 def solve_expansion(case: Case) -> float:
@@ -260,13 +279,13 @@ def _per_unit(limit_gw):
     return p_nom, ratio(limit_gw, np.where(np.isinf(p_nom), 0, p_nom)[:, None], 1)
 
 
-def _case(system, slices, load_gw, plants, tie_gw, hurdle, rows):
-    regions, (p_nom, link_pu) = np.array(system.regions), _per_unit(tie_gw)
+def _case(regions, ties, tie_loss, slices, load_gw, plants, tie_gw, hurdle, rows):
+    p_nom, link_pu = _per_unit(tie_gw)
     generators = pd.concat([table for table, _ in plants])
     links = pd.DataFrame(
-        {"bus0": regions[system.tie_from], "bus1": regions[system.tie_to], "p_nom": p_nom},
+        {"bus0": regions[ties.from_region], "bus1": regions[ties.to_region], "p_nom": p_nom},
         _names("tie", tie_gw),
-    ).assign(marginal_cost=hurdle, efficiency=1 - system.settings.dispatch.tie_loss)
+    ).assign(marginal_cost=hurdle, efficiency=1 - tie_loss)
     return Case(
         slices.hours / 1000,
         slices.season,

@@ -7,6 +7,8 @@ from pathlib import Path
 import pytest
 
 from docs.generate_reference import pages
+from emm.reading.validation import dotted_fields
+from emm.scenario.settings import Settings
 
 DOCS = Path(__file__).parents[1] / "docs"
 PAGES = pages()
@@ -26,15 +28,15 @@ def test_the_worked_example_runs(tmp_path):
     assert (tmp_path / "texas.xlsx").is_file()
 
 
-def test_each_of_eias_routines_points_to_code():
-    table = (DOCS / "method.md").read_text(encoding="utf-8").partition("| Routine |")[2]
-    names = re.findall(r"`([\w.]+)`", table)
-    assert len(names) > 12
-    for name in names:
-        assert pkgutil.resolve_name(name if name.startswith("emm.") else f"emm.projection.{name}")
-
-
 def test_links_lead_to_files():
     for page in (*DOCS.parent.glob("*.md"), *DOCS.rglob("*.md")):
         for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8")):
             assert (page.parent / target).exists(), f"{page.name} links to {target}"
+
+
+@pytest.mark.parametrize("page", sorted(DOCS.glob("method/*.md")), ids=lambda path: path.stem)
+def test_each_name_on_a_method_page_is_in_the_code_or_a_setting(page):
+    names = set(re.findall(r"`(\w+\.[\w.]+)`", page.read_text(encoding="utf-8")))
+    assert names
+    for name in names - set(dict(dotted_fields(Settings))):
+        assert pkgutil.resolve_name(name if name.startswith("emm.") else f"emm.projection.{name}")

@@ -10,8 +10,8 @@ import emm
 from docs.generate_reference import markdown_table
 from docs.validation import rts79
 from docs.validation.regions import exact_lole_hours
-from emm.projection.system import System
-from emm.projection.year import Model, Year
+from emm.projection.given.records import read_given
+from emm.projection.year import Model, YearSolver
 
 HERE = Path(__file__).parent
 FUELS = ["coal", "natural_gas", "nuclear", "hydro", "wind", "solar"]
@@ -124,14 +124,12 @@ def test_systems() -> str:
 
 
 def regions(reference: xr.Dataset) -> str:
-    model = Model(System(emm.load_scenario()))
-    for y in range(reference.sizes["year"]):
-        year = reference.isel(year=y)
-        model.state.write(y, {str(name): variable.values for name, variable in year.items()})
-    risks = [Year(model, year - 2023).solve(0).prices.books.risk for year in (2023, 2040)]
+    model = Model(read_given(emm.load_scenario()))
+    model.state.restore(reference)
+    risks = [YearSolver(model, model.given.years[year - 2023]).solve(0).solved.risk for year in (2023, 2040)]
     rows = [
         [name, *(f"{risk.lole_hours[r]:.3g} / {exact_lole_hours(risk, r):.3g}" for risk in risks)]
-        for r, name in enumerate(model.system.regions)
+        for r, name in enumerate(model.given.regions.names)
     ]
     return markdown_table(["LOLE, h: series / exact", "2023", "2040"], rows)
 

@@ -5,13 +5,17 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
+from emm.errors import Fault, refuse
+from emm.projection.given.regions import Regions
+from emm.projection.given.years import Year
 from emm.reliability.cumulants import SKEW_LIMIT
-from emm.scenario.tables import NATION
+from emm.scenario.tables import ALL_SECTORS, NATION
 
 _MISSED_SHARE = 0.75  # of a standard; some compliance payments are ordinary, and are in the `policy` table
 _RESIDUAL_SHARE = 0.6  # of the retail price
 _SHED_SHARE = 0.002  # of sales
 _MOST_REGIONS_NAMED = 6
+_LEAST_SHORTFALL_TWH = 1e-3
 
 
 def cautions(results: xr.Dataset, is_subset: bool) -> Iterator[str]:
@@ -28,18 +32,33 @@ def cautions(results: xr.Dataset, is_subset: bool) -> Iterator[str]:
     missed = (shortfall > _MISSED_SHARE * results.credits_due) & (results.year > results.year[0])
     if named := _worst(shortfall.where(missed), "TWh"):
         yield f"Renewable standards are mostly met by the compliance payment; credits missing: {named}"
-    if named := _worst(shed.where(shed > _SHED_SHARE * results.sales.isel(sector=-1)), "TWh"):
+    if named := _worst(shed.where(shed > _SHED_SHARE * results.sales.sel(sector=ALL_SECTORS)), "TWh"):
         yield f"Dispatch sheds load; at most: {named}"
     base = results.isel(year=[0])
     residual = base.competitive_residual.weighted(base.service_sales).mean("service")
     residual = xr.concat([abs(residual), abs(base.regulated_residual).broadcast_like(residual)], "kind").max(
         "kind"
     )
-    if named := _worst(residual.where(residual > _RESIDUAL_SHARE * base.price.isel(sector=-1)), "$/MWh"):
+    if named := _worst(
+        residual.where(residual > _RESIDUAL_SHARE * base.price.sel(sector=ALL_SECTORS)), "$/MWh"
+    ):
         yield f"Base-year costs are far from the actual price, so check the inputs; the residual is: {named}"
     skew = abs(results.margin_skew)
     if named := _worst(skew.where(skew > SKEW_LIMIT), "|g1|"):
         yield f"Units are large for their region, so the series may misjudge loss of load: {named}"
+
+
+def check_standards(regions: Regions, year: Year, shortfall_twh: np.ndarray) -> None:
+    """Without a compliance payment, a renewable standard must be met."""
+    refuse(
+        Fault(
+            "renewable_standards",
+            f"the renewable standard of {region} cannot be met in {year.number}: it is {twh:,.3f} TWh "
+            "short. Lower it, allow more eligible plant, or set policy.compliance_payment",
+        )
+        for region, twh in zip(regions.names, shortfall_twh, strict=True)
+        if twh > _LEAST_SHORTFALL_TWH and not year.is_base
+    )
 
 
 def _worst(amount: xr.DataArray, unit: str) -> str:

@@ -4,44 +4,55 @@ from typing import Any
 
 import numpy as np
 
-from emm.projection.planning.reserve_row import unserved_energy_weight
-from emm.projection.pricing.accounts import plant_accounts, revenue_gap
+from emm.projection.given.records import Given
+from emm.projection.pricing.accounts import plant_accounts
+from emm.projection.pricing.components import price_components
 from emm.projection.pricing.divisions import division_results
-from emm.projection.pricing.final import sector_sums
-from emm.projection.supply import heat_price
+from emm.projection.pricing.revenue_gap import revenue_gap, revenue_ratio
+from emm.projection.state import Past
 from emm.projection.year import Outcome
 
 
-def close_the_books(outcome: Outcome) -> dict[str, Any]:
-    prices = outcome.prices
-    books, regulated = prices.books, prices.regulated
-    system, y, plan, dispatch, risk = books.system, books.y, books.plan, books.dispatch, books.risk
-    load, fleet = risk.load, risk.supply.fleet
-    last_gw = books.state["capacity"][y - 1] if y else fleet.gw
+def close_the_books(given: Given, outcome: Outcome, past: Past) -> dict[str, Any]:
+    solved, prices, ties = outcome.solved, outcome.prices, given.ties
+    year, load, fleet, plan, dispatch, risk = (
+        solved.year,
+        solved.load,
+        solved.fleet,
+        solved.plan,
+        solved.dispatch,
+        solved.risk,
+    )
+    regulated, competitive, credits = prices.regulated, prices.competitive, prices.costs.renewable_credits
+    receipts_tax = given.settings.pricing.gross_receipts_tax
+    last_gw = fleet.gw if year.is_base else past.last("capacity")
+    last_gap = None if year.is_base else past.last("revenue_gap")
     flow_twh = dispatch.flow_gwh.sum(axis=1) / 1000
+    cover = revenue_ratio(prices, receipts_tax)
     return {
-        **division_results(system, prices.price, load.sales_twh),
-        **plant_accounts(books, heat_price(system, y, outcome.co2_price), unserved_energy_weight(system)),
-        **revenue_gap(prices),
+        **division_results(given.services, given.base_sales, prices.price, load.sales_twh),
+        **plant_accounts(given, solved, credits, given.fuels.heat_price(year.index, outcome.co2_price), past),
+        "revenue_ratio": cover,
+        "revenue_gap": revenue_gap(cover, prices.by_region(prices.frmarg), last_gap),
         "price": prices.by_sector(prices.price),
-        "sales": sector_sums(system, load.sales_twh),
+        "sales": given.services.sector_sums(load.sales_twh),
         "regulated_price": prices.by_sector(prices.regulated_price),
         "competitive_price": prices.by_sector(prices.competitive_price),
         "applied_frmarg": prices.by_sector(prices.frmarg).round(12),
         "service_price": prices.price,
         "service_sales": load.sales_twh,
         "price_response": load.price_response,
-        "price_component": prices.components(),
-        "deflator": system.deflator[y],
+        "price_component": price_components(prices, load, receipts_tax),
+        "deflator": year.deflator,
         "slice_hours": dispatch.slices.hours,
         "slice_load": dispatch.slices.mean(load.gw),
         "energy_price": dispatch.energy_price,
-        "reliability_price": books.reliability_price,
+        "reliability_price": solved.reliability_price,
         "generation": dispatch.generation_twh,
         "co2": dispatch.co2_mt,
         "curtailment": dispatch.curtailed_twh,
         "shed_load": dispatch.shed_twh,
-        "net_imports": flow_twh @ (system.enters * (1 - system.settings.dispatch.tie_loss) - system.leaves),
+        "net_imports": flow_twh @ (ties.enters * (1 - given.settings.dispatch.tie_loss) - ties.leaves),
         "flow": flow_twh,
         "firm_trade": plan.firm_trade_gw,
         "tie_capacity": plan.tie_gw,
@@ -61,19 +72,19 @@ def close_the_books(outcome: Outcome) -> dict[str, Any]:
         "margin_skew": risk.skew,
         "co2_price": outcome.co2_price,
         "credit_spot_price": plan.credit_price,
-        "credit_price": books.credit_price,
-        "credits_due": books.credits_due_twh,
+        "credit_price": credits.price,
+        "credits_due": credits.due_twh,
         "credit_shortfall": plan.credit_shortfall_twh,
-        "rate_base": regulated.rate_base,
-        "inherited_plant": regulated.inherited_plant,
-        "stranded_cost": prices.competitive.stranded_cost,
-        "regulated_residual": regulated.base_residual,
-        "base_regulated_cost": regulated.base_cost,
-        "base_competitive_cost": prices.competitive.base_cost,
-        "competitive_residual": prices.competitive.base_residual,
-        "tariff_factor": regulated.tariff_factor,
+        "rate_base": regulated.rate_base.plant[:, None] * given.regions.owner_share[..., None],
+        "inherited_plant": regulated.rate_base.inherited,
+        "stranded_cost": competitive.stranded_cost,
+        "regulated_residual": regulated.calibration.amount,
+        "base_regulated_cost": regulated.calibration.beside_cost,
+        "base_competitive_cost": competitive.calibration.beside_cost,
+        "competitive_residual": competitive.calibration.amount,
+        "tariff_factor": regulated.tariffs.factor,
         "iterations": outcome.iterations,
         "max_relative_change": outcome.change.max(),
         "worst_region": outcome.change.argmax(),
-        "converged": outcome.change.max() <= system.settings.convergence.tolerance,
+        "converged": outcome.change.max() <= given.settings.convergence.tolerance,
     }

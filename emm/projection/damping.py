@@ -3,9 +3,13 @@
 import numpy as np
 
 from emm.projection.pricing.final import Prices
+from emm.scenario.settings import Load
 
-_LEAST_PRICE = 1.0  # $/MWh; demand needs a positive price to answer
+LEAST_PRICE = 1.0  # $/MWh; demand needs a positive price to answer
 _FIXED_COST_SHARE = 0.6  # of a typical price; more sales spread it thinner
+_SLOW_PROGRESS = 0.5  # a miss that keeps more than this share of its size calls for another step length
+_SHORTER, _LONGER = 0.5, 1.4  # after an overshoot, and after a lag
+_LONGEST_STEP = 1.6  # times the miss; at 2, even a price that ignores load would never settle
 
 
 class PriceSteps:
@@ -14,30 +18,32 @@ class PriceSteps:
     More load raises the reliability price steeply, so plain substitution would oscillate.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, settings: Load) -> None:
+        self._elasticity = settings.short_run_elasticity
         self._last_miss: np.ndarray | float = 0.0
         self._trust: np.ndarray | float = 1.0
 
-    def next(self, guess: np.ndarray, prices: Prices, steep: np.ndarray | bool = True) -> np.ndarray:
-        books, found = prices.books, prices.price.clip(min=_LEAST_PRICE)
-        level = prices.by_sector(found)[:, -1]
-        miss = np.log(level / prices.by_sector(guess)[:, -1])
-        scarcity = prices.by_sector(prices.frmarg * prices.competitive.reliability)[:, -1] / level
-        rise_with_load = steep * scarcity * books.risk.steepness - _FIXED_COST_SHARE
-        newton = 1 / (1 - books.system.settings.load.short_run_elasticity * rise_with_load)
-        slow = np.abs(miss) > 0.5 * np.abs(self._last_miss)
-        turn = np.sign(miss * self._last_miss) * slow
-        self._trust = np.minimum(
-            self._trust * np.where(turn < 0, 0.5, np.where(turn > 0, 1.4, 1)), 1.6 / newton
-        )
+    def next(self, trial_price: np.ndarray, prices: Prices, steepness: np.ndarray) -> np.ndarray:
+        """The next trial. `steepness` is the elasticity of the reliability price to load."""
+        found = prices.price.clip(min=LEAST_PRICE)
+        level = prices.by_region(found)
+        miss = np.log(level / prices.by_region(trial_price))
+        scarcity_share = prices.by_region(prices.frmarg * prices.competitive.reliability) / level
+        rise_with_load = scarcity_share * steepness - _FIXED_COST_SHARE
+        newton = 1 / (1 - self._elasticity * rise_with_load)
+        is_slow = np.abs(miss) > _SLOW_PROGRESS * np.abs(self._last_miss)
+        turn = np.sign(miss * self._last_miss) * is_slow
+        length = np.where(turn < 0, _SHORTER, np.where(turn > 0, _LONGER, 1))
+        self._trust = np.minimum(self._trust * length, _LONGEST_STEP / newton)
         self._last_miss, step = miss, self._trust * newton
         return found * np.exp((step - 1) * miss)[:, None]
 
 
 class DualMixer:
-    """Finds the energy price where load settles on the edge of a supply step.
+    """Keeps the energy price from jumping back and forth between passes.
 
-    There the LP's dual flips between two values, and any price between them is also a dual. Each flip
+    A low price can raise load onto a dearer plant, whose higher price lowers load again. Load then settles
+    on the edge between the two plants, where any price between their costs is a dual of the LP. Each flip
     halves the step toward the new dual, which bisects for the price that keeps load on the edge. A price
     that never flips is the LP's own.
     """

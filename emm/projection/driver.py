@@ -9,11 +9,11 @@ from threadpoolctl import threadpool_limits
 
 from emm._version import __version__
 from emm.formats import FORMAT_VERSION
-from emm.projection.cautions import cautions
+from emm.projection.carbon_cap import solve_within_cap
+from emm.projection.cautions import cautions, check_standards
 from emm.projection.closing import close_the_books
-from emm.projection.policy import check_standards, solve_within_cap
-from emm.projection.system import System
-from emm.projection.year import Model, Year
+from emm.projection.given.records import read_given
+from emm.projection.year import Model, YearSolver
 from emm.scenario.scenario import Scenario, input_hashes
 
 YearValues = Mapping[str, np.ndarray]
@@ -26,16 +26,17 @@ def project(
 ) -> xr.Dataset:
     """Solve every year after those that are `done`, and hand each to `after_year`."""
     with threadpool_limits(1):  # the arrays are small, and the cases of a sweep need the other cores
-        model = Model(System(scenario))
-        system, state = model.system, model.state
-        for y, year in enumerate(scenario.years):
-            if y < len(done):
-                state.write(y, done[y])
-                continue
-            outcome = solve_within_cap(Year(model, y), last_price=state["co2_price"][max(y - 1, 0)])
-            check_standards(system, y, outcome.prices.books.plan.credit_shortfall_twh)
-            state.write(y, close_the_books(outcome))
-            after_year(year, state.year(y))
+        given = read_given(scenario)
+        model = Model(given)
+        state = model.state
+        for year, values in zip(given.years, done, strict=False):
+            state.write(year, values)
+        for year in given.years[len(done) :]:
+            outcome = solve_within_cap(YearSolver(model, year))
+            if given.settings.policy.compliance_payment is None:
+                check_standards(given.regions, year, outcome.solved.plan.credit_shortfall_twh)
+            state.write(year, close_the_books(given, outcome, state.before(year)))
+            after_year(year.number, state.values(year))
     is_subset = scenario.settings.regions is not None
     return state.dataset.assign_attrs(
         format_version=FORMAT_VERSION,

@@ -6,8 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from emm.arrays import ratio
-from emm.projection.state import State
-from emm.projection.system import System
+from emm.projection.given.plants import NewPlants, Plants
+from emm.projection.given.technologies import Technologies
+from emm.projection.given.years import Year
+from emm.projection.state import Past
+
+_THIS_YEAR = -1  # along the axis of vintages
 
 
 @dataclass(frozen=True)
@@ -15,7 +19,7 @@ class Fleet:
     """GW by region and technology in one year."""
 
     old_gw: np.ndarray  # of the base year
-    vintage_gw: np.ndarray  # (year on line, ...), up to this year
+    vintage_gw: np.ndarray  # (year on line, region, technology), up to this year
     new_kept: np.ndarray  # share of earlier vintages that this year's announcements leave
 
     @cached_property
@@ -28,7 +32,7 @@ class Fleet:
 
     @property
     def added_gw(self) -> np.ndarray:
-        return self.vintage_gw[-1]
+        return self.vintage_gw[_THIS_YEAR]
 
     def over_vintages(self, by_year_and_technology: np.ndarray) -> np.ndarray:
         """The sum of GW times a figure that depends on the year on line."""
@@ -36,29 +40,43 @@ class Fleet:
 
     def changed(self, built_gw: np.ndarray, retired_gw: np.ndarray) -> "Fleet":
         vintage_gw = self.vintage_gw.copy()
-        vintage_gw[-1] += built_gw
+        vintage_gw[_THIS_YEAR] += built_gw
         return replace(self, old_gw=np.maximum(self.old_gw - retired_gw, 0), vintage_gw=vintage_gw)
 
 
-def standing_fleet(system: System, state: State, y: int) -> Fleet:
+def base_fleet(plants: Plants) -> Fleet:
+    none = np.zeros_like(plants.base_gw)
+    return Fleet(old_gw=plants.base_gw, vintage_gw=none[None], new_kept=none + 1)
+
+
+def standing_fleet(
+    plants: Plants, new_plants: NewPlants, technologies: Technologies, year: Year, past: Past
+) -> Fleet:
     """The fleet before planning: last year's, with announced changes and retirements by age."""
-    if y == 0:
-        return Fleet(system.base_gw, np.zeros((1, *system.base_gw.shape)), np.ones_like(system.base_gw))
-    closing_gw = np.maximum(-system.announced_gw[y], 0)
-    last_old_gw = state["old_capacity"][y - 1]
+    if year.is_base:
+        return base_fleet(plants)
+    announced_gw, last_old_gw = plants.announced_gw[year.index], past.last("old_capacity")
+    opening_gw, closing_gw = announced_gw.clip(min=0), (-announced_gw).clip(min=0)
     # Plants that closed for another reason were the oldest, so they count toward retirement by age.
-    old_gw = np.clip(last_old_gw - closing_gw, 0, system.base_gw * _surviving_share(system, y))
-
-    kept_since = np.cumprod(state["new_capacity_kept"][y - 1 : 0 : -1], axis=0)[::-1]
-    earlier_gw = state["added"][:y].copy()
-    earlier_gw[:-1] *= kept_since
-    earlier_gw *= ((y - np.arange(y))[:, None] < system.new_plant["life_years"])[:, None]
+    old_gw = np.clip(last_old_gw - closing_gw, 0, plants.base_gw * _surviving_share(technologies, year))
+    earlier_gw = _earlier_vintages(new_plants.life_years, year, past)
     new_kept = 1 - np.clip(ratio(closing_gw - last_old_gw, earlier_gw.sum(axis=0)), 0, 1)
-    opening_gw = np.maximum(system.announced_gw[y], 0)
-    return Fleet(old_gw, np.concatenate([earlier_gw * new_kept, opening_gw[None]]), new_kept)
+    return Fleet(
+        old_gw=old_gw, vintage_gw=np.concatenate([earlier_gw * new_kept, opening_gw[None]]), new_kept=new_kept
+    )
 
 
-def _surviving_share(system: System, y: int) -> np.ndarray:
-    first = np.maximum(system.technology["first_retirement_year"], system.years[0] + 1)
-    last = np.maximum(system.technology["last_retirement_year"], first)
-    return np.nan_to_num(np.clip((last - system.years[y]) / (last - first + 1), 0, 1), nan=1)
+def _earlier_vintages(life_years: np.ndarray, year: Year, past: Past) -> np.ndarray:
+    """What is left of each year's additions, after later closures and at the end of their life."""
+    kept_since = np.cumprod(past.every("new_capacity_kept")[:0:-1], axis=0)[::-1]
+    gw = past.every("added").copy()
+    gw[:-1] *= kept_since
+    age_years = year.index - np.arange(year.index)
+    return gw * (age_years[:, None] < life_years)[:, None]
+
+
+def _surviving_share(technologies: Technologies, year: Year) -> np.ndarray:
+    """The base-year fleet retires in equal parts, from its first year of retirement to its last."""
+    first = np.maximum(technologies.first_retirement_year, year.number - year.index + 1)
+    last = np.maximum(technologies.last_retirement_year, first)
+    return np.nan_to_num(np.clip((last - year.number) / (last - first + 1), 0, 1), nan=1)

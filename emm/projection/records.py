@@ -16,6 +16,18 @@ class Load:
     interruptible_gw: np.ndarray  # (region, point)
     dsm_cost: np.ndarray  # (region), million $
 
+    @property
+    def total_twh(self) -> np.ndarray:
+        return self.sales_twh.sum(axis=1)
+
+    def revenue(self, service_price: np.ndarray) -> np.ndarray:
+        """(region), million $"""
+        return (service_price * self.sales_twh).sum(axis=1)
+
+    def weighted_shape(self, weight: np.ndarray) -> np.ndarray:
+        """`Σ weight × shape` over the points: from (region, point) to (region, service)."""
+        return np.einsum("rp,rsp->rs", weight, self.shape)
+
 
 @dataclass(frozen=True)
 class Dispatch:
@@ -36,7 +48,7 @@ class Dispatch:
 
 @dataclass(frozen=True)
 class Plan:
-    built_gw: np.ndarray  # (region, technology)
+    built_gw: np.ndarray  # (region, technology), as are the next four
     retired_gw: np.ndarray
     overnight_usd_per_kw: np.ndarray
     capital_usd_per_kw: np.ndarray  # with interest during construction, after investment credit

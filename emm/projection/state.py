@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import xarray as xr
 
-from emm.projection.system import System
+from emm.projection.given.records import Given
+from emm.projection.given.years import Year
 from emm.scenario.tables import ALL_SECTORS, NATION, SECTORS, STAGES
 
 OWNERS = ("private", "public")
@@ -116,31 +117,54 @@ VARIABLES = {
 }
 
 
-class State:
-    """The dataset, with quick access to one year's plain arrays. Only the driver writes."""
+class Past:
+    """What the years before one year have left. Before the base year, every value is zero."""
 
-    def __init__(self, system: System, slice_count: int) -> None:
-        ends = [[system.regions[r] for r in end] for end in (system.tie_from, system.tie_to)]
+    def __init__(self, arrays: Mapping[str, np.ndarray], year: Year) -> None:
+        self._arrays, self._count = arrays, year.index
+
+    def last(self, name: str) -> np.ndarray:
+        return self._read(name)[max(self._count - 1, 0)]
+
+    def base(self, name: str) -> np.ndarray:
+        return self._read(name)[0]
+
+    def every(self, name: str) -> np.ndarray:
+        return self._read(name)[: self._count]
+
+    def calibrated(self, name: str) -> np.ndarray:
+        return self._read(name)
+
+    def _read(self, name: str) -> np.ndarray:
+        view = self._arrays[name].view()
+        view.flags.writeable = False
+        return view
+
+
+class State:
+    """The dataset, with quick access to its plain arrays. Only the driver writes."""
+
+    def __init__(self, given: Given, slice_count: int) -> None:
         coords: dict[str, Any] = {
-            "year": system.years,
-            "region": system.regions,
-            "division": [*system.divisions, NATION],
+            "year": np.array([year.number for year in given.years]),
+            "region": given.regions.names,
+            "division": [*given.tables.labels["division"], NATION],
             "sector": [*SECTORS, ALL_SECTORS],
-            "service": system.services,
-            "technology": system.technologies,
+            "service": given.services.names,
+            "technology": given.technologies.names,
             "component": list(COMPONENTS),
             "owner": list(OWNERS),
             "stage": list(STAGES),
-            "season": np.arange(1, len(system.season_hours) + 1),
+            "season": np.arange(1, len(given.calendar.season_hours) + 1),
             "slice": np.arange(1, slice_count + 1),
-            "tie": np.array([f"{a} to {b}" for a, b in zip(*ends, strict=True)], dtype=str),
+            "tie": np.array([" to ".join(ends) for ends in given.ties.ends], dtype=str),
         }
         self._arrays: dict[str, np.ndarray] = {
             name: np.zeros([len(coords[dim]) for dim in variable.dims.split()], variable.dtype)
             for name, variable in VARIABLES.items()
         }
-        coords["fuel"] = ("technology", list(system.technology["fuel"]))
-        coords["service_sector"] = ("service", list(system.service["sector"]))
+        coords["fuel"] = ("technology", list(given.technologies.fuel))
+        coords["service_sector"] = ("service", [SECTORS[at] for at in given.services.sector_of])
         self.dataset = xr.Dataset(
             {
                 name: (dims.split(), self._arrays[name], {"units": unit, "long_name": meaning})
@@ -149,18 +173,23 @@ class State:
             coords,
         )
 
-    def __getitem__(self, name: str) -> np.ndarray:
-        view = self._arrays[name].view()
-        view.flags.writeable = False
-        return view
+    def before(self, year: Year) -> Past:
+        return Past(self._arrays, year)
 
-    def write(self, y: int, values: Mapping[str, Any]) -> None:
+    def write(self, year: Year, values: Mapping[str, Any]) -> None:
         for name, value in values.items():
-            self._arrays[name][y if _is_yearly(name) else ...] = value
+            self._arrays[name][year.index if _is_yearly(name) else ...] = value
 
-    def year(self, y: int) -> dict[str, np.ndarray]:
+    def values(self, year: Year) -> dict[str, np.ndarray]:
         """What `write` needs to restore a year."""
-        return {name: array[y] if _is_yearly(name) else array for name, array in self._arrays.items()}
+        return {
+            name: array[year.index] if _is_yearly(name) else array for name, array in self._arrays.items()
+        }
+
+    def restore(self, results: xr.Dataset) -> None:
+        """Take every value from a finished run of the same scenario."""
+        for name in self._arrays.keys() & results.keys():
+            self._arrays[name][...] = results[name].values
 
 
 def _is_yearly(name: str) -> bool:

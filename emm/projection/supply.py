@@ -7,8 +7,10 @@ import numpy as np
 
 from emm.arrays import ratio
 from emm.projection.fleet import Fleet
+from emm.projection.given.calendar import Calendar
+from emm.projection.given.plants import NewPlants, Plants, Positions
+from emm.projection.given.technologies import Technologies
 from emm.projection.points import Slices
-from emm.projection.system import System
 
 _LEAST_STORAGE_COST = 0.01  # $/MWh; at a price of zero, storage would otherwise cycle for nothing
 
@@ -17,118 +19,144 @@ _LEAST_STORAGE_COST = 0.01  # $/MWh; at a price of zero, storage would otherwise
 class Steps:
     """Thermal capacity in order of region and technology. The list is the same in every year."""
 
-    region: np.ndarray
-    technology: np.ndarray
+    plant: Positions
     gw: np.ndarray
     heat_rate: np.ndarray  # MMBtu/MWh
-    variable_om: np.ndarray
+    variable_om: np.ndarray  # $/MWh
 
-    def cost(self, usd_per_mmbtu: np.ndarray) -> np.ndarray:
-        """$/MWh, from the price of heat by region and technology."""
-        return self.heat_rate * usd_per_mmbtu[self.region, self.technology] + self.variable_om
+    def cost(self, heat_price: np.ndarray) -> np.ndarray:
+        """`heat rate × price of fuel and carbon + variable O&M`, in $/MWh."""
+        return self.heat_rate * heat_price[self.plant] + self.variable_om
 
 
 @dataclass(frozen=True)
 class Supply:
     """Arrays are by region and technology, then by season or point."""
 
-    system: System
+    calendar: Calendar
+    technologies: Technologies
+    plants: Plants
+    new_plants: NewPlants
+    foreign_gw: np.ndarray  # (region)
+    step_count: int
     fleet: Fleet
     maintenance_weight: np.ndarray  # (region, season): a season's planned outages over the year's mean
 
     @cached_property
+    def hydro(self) -> Positions:
+        return self.plants.positions(self.technologies.is_kind("hydro"))
+
+    @cached_property
+    def storage(self) -> Positions:
+        return self.plants.positions(self.technologies.is_kind("storage"))
+
+    @cached_property
     def in_service(self) -> np.ndarray:
         """The share that is not in maintenance."""
-        return 1 - self.system.technology["planned_outage_rate"][:, None] * self.maintenance_weight[:, None]
+        return 1 - self.technologies.planned_outage_rate[:, None] * self.maintenance_weight[:, None]
 
     @cached_property
     def availability(self) -> np.ndarray:
-        return self.in_service * (1 - self.system.technology["forced_outage_rate"][:, None])
+        return self.in_service * (1 - self.technologies.forced_outage_rate[:, None])
 
     @cached_property
     def output_gw(self) -> np.ndarray:
         """Mean output of variable, steady and hydro plants at each point, before curtailment."""
-        system, fleet = self.system, self.fleet
-        return fleet.old_gw[..., None] * system.old_profile + fleet.new_gw[..., None] * system.new_profile
+        plants, fleet = self.plants, self.fleet
+        return fleet.old_gw[..., None] * plants.old_profile + fleet.new_gw[..., None] * plants.new_profile
+
+    @cached_property
+    def variable_gw(self) -> np.ndarray:
+        """The same for the variable technologies alone."""
+        return self.output_gw[:, self.technologies.is_kind("variable")]
+
+    @cached_property
+    def new_share_of_output(self) -> np.ndarray:
+        new_gw = self.fleet.new_gw
+        by_capacity = ratio(new_gw, self.fleet.gw)
+        return ratio(new_gw * self.plants.new_profile.sum(axis=2), self.output_gw.sum(axis=2), by_capacity)
 
     @cached_property
     def must_take_share(self) -> np.ndarray:
-        return np.where(self.system.is_kind("hydro"), self.system.technology["run_of_river_share"], 1.0)
+        return np.where(self.technologies.is_kind("hydro"), self.technologies.run_of_river_share, 1.0)
 
     @cached_property
     def must_take_gw(self) -> np.ndarray:
         """By region and point, with foreign imports."""
-        return self.must_take_share @ self.output_gw + np.maximum(self.system.foreign_gw, 0)[:, None]
+        return self.must_take_share @ self.output_gw + np.maximum(self.foreign_gw, 0)[:, None]
 
     @cached_property
     def variable_om(self) -> np.ndarray:
-        system, fleet = self.system, self.fleet
-        old = system.technology["variable_om_usd_per_mwh"]
-        new = fleet.over_vintages(system.new_cost["variable_om_usd_per_mwh"])
-        return ratio(fleet.old_gw * old + new, fleet.gw, old)
+        old = self.technologies.variable_om_usd_per_mwh
+        new = self.fleet.over_vintages(self.new_plants.variable_om_usd_per_mwh)
+        return ratio(self.fleet.old_gw * old + new, self.fleet.gw, old)
 
     @cached_property
     def steps(self) -> Steps:
         """The old fleet in equal steps of heat rate, and one step for all newer plant."""
-        system, fleet = self.system, self.fleet
-        count = system.settings.dispatch.heat_rate_steps
-        thermal, spread = system.is_kind("thermal"), system.technology["heat_rate_spread"]
-        shares = np.where(spread[:, None] > 0, 1 / count, np.arange(count) == 0)
-        old_om = np.broadcast_to(
-            system.technology["variable_om_usd_per_mwh"][:, None], (*fleet.gw.shape, count)
-        )
-        new_om = ratio(fleet.over_vintages(system.new_cost["variable_om_usd_per_mwh"]), fleet.new_gw)
-        new_heat_rate = ratio(fleet.over_vintages(system.new_heat_rate), fleet.new_gw)
-        listed = np.dstack([system.base_gw[..., None] * shares > 0, system.may_be_new]) & thermal[:, None]
+        technologies, fleet, count = self.technologies, self.fleet, self.step_count
+        shares = np.where(technologies.heat_rate_spread[:, None] > 0, 1 / count, np.arange(count) == 0)
+        listed = np.dstack([self.plants.base_gw[..., None] * shares > 0, self.plants.may_be_new])
+        listed &= technologies.is_kind("thermal")[:, None]
+
+        def by_step(old: np.ndarray, new: np.ndarray) -> np.ndarray:
+            return np.dstack([np.broadcast_to(old, (*new.shape, count)), new])[listed]
+
+        def mean_of_new(by_vintage: np.ndarray) -> np.ndarray:
+            return ratio(fleet.over_vintages(by_vintage), fleet.new_gw)
+
         region, technology, _ = np.nonzero(listed)
         return Steps(
-            region,
-            technology,
-            np.dstack([fleet.old_gw[..., None] * shares, fleet.new_gw])[listed],
-            np.dstack([self.old_heat_rate((np.arange(count) + 0.5) / count), new_heat_rate / 1000])[listed],
-            np.dstack([old_om, new_om])[listed],
+            plant=Positions(region, technology),
+            gw=by_step(fleet.old_gw[..., None] * shares, fleet.new_gw),
+            heat_rate=by_step(
+                self._old_heat_rate((np.arange(count) + 0.5) / count),
+                mean_of_new(self.new_plants.heat_rate_btu_per_kwh) / 1000,
+            ),
+            variable_om=by_step(
+                technologies.variable_om_usd_per_mwh[:, None],
+                mean_of_new(self.new_plants.variable_om_usd_per_mwh),
+            ),
         )
 
-    def old_heat_rate(self, ranks: np.ndarray) -> np.ndarray:
+    @property
+    def worst_heat_rate(self) -> np.ndarray:
+        return self._old_heat_rate(np.ones(1)).squeeze(axis=-1)
+
+    def _old_heat_rate(self, ranks: np.ndarray) -> np.ndarray:
         """MMBtu/MWh from the best (rank 0) to the worst (1) old plant left. The worst retire first."""
-        system = self.system
-        spread = system.technology["heat_rate_spread"][:, None]
-        left = ratio(self.fleet.old_gw, system.base_gw)[..., None]
-        return system.old_heat_rate[..., None] / 1000 * (1 - spread + 2 * spread * left * ranks)
+        spread = self.technologies.heat_rate_spread[:, None]
+        left = ratio(self.fleet.old_gw, self.plants.base_gw)[..., None]
+        return (
+            self.plants.old_heat_rate_btu_per_kwh[..., None] / 1000 * (1 - spread + 2 * spread * left * ranks)
+        )
+
+    def by_plant(self, by_step: np.ndarray) -> np.ndarray:
+        """Sum over each plant's steps: the first axis becomes region and technology."""
+        region, technology = self.steps.plant
+        starts = np.flatnonzero(np.diff([region, technology], prepend=-1).any(axis=0))
+        total = np.zeros((*self.fleet.gw.shape, *by_step.shape[1:]))
+        total[region[starts], technology[starts]] = np.add.reduceat(by_step, starts)
+        return total
 
     def step_gwh(self, slices: Slices) -> np.ndarray:
-        steps = self.steps
-        available_gw = steps.gw[:, None] * self.availability[steps.region, steps.technology]
+        available_gw = self.steps.gw[:, None] * self.availability[self.steps.plant]
         return available_gw[:, slices.season] * slices.hours
 
     def hydro_gwh(self, slices: Slices) -> tuple[np.ndarray, np.ndarray]:
         """The most that each reservoir can add in each slice, and in each season."""
-        system = self.system
-        at = plants_of(system, "hydro")
-        output_gw, must_take = self.output_gw[at], self.must_take_share[at[1], None]
-        limit_gw = (self.fleet.gw * system.technology["dependable_share"])[at][:, None] * self.availability[
-            at
-        ]
-        room_gw = np.maximum(limit_gw[:, system.season_of], output_gw) - must_take * output_gw
-        return slices.gwh(room_gw), ((1 - must_take) * output_gw * system.hours) @ system.in_season
+        calendar, at = self.calendar, self.hydro
+        output_gw, must_take = self.output_gw[at], self.must_take_share[at.technology, None]
+        limit_gw = (self.fleet.gw * self.technologies.dependable_share)[at][:, None] * self.availability[at]
+        room_gw = np.maximum(limit_gw[:, calendar.season_of], output_gw) - must_take * output_gw
+        return slices.gwh(room_gw), ((1 - must_take) * output_gw * calendar.hours) @ calendar.in_season
 
     def storage_gwh_per_gw(self, slices: Slices) -> tuple[np.ndarray, np.ndarray]:
         """The most that a GW of each store can move in each slice, and give in each season."""
-        system = self.system
-        at = plants_of(system, "storage")
-        daily_gwh = self.availability[at] * system.technology["storage_hours"][at[1], None]
-        return self.availability[at][:, slices.season] * slices.hours, daily_gwh * system.season_hours / 24
+        availability = self.availability[self.storage]
+        daily_gwh = availability * self.technologies.storage_hours[self.storage.technology, None]
+        return availability[:, slices.season] * slices.hours, daily_gwh * self.calendar.season_hours / 24
 
     @property
     def storage_cost(self) -> np.ndarray:
-        return np.maximum(self.variable_om[plants_of(self.system, "storage")], _LEAST_STORAGE_COST)
-
-
-def plants_of(system: System, kind: str) -> tuple[np.ndarray, ...]:
-    """The regions and technologies of every plant of a kind that can ever exist."""
-    return np.nonzero(system.may_exist & system.is_kind(kind))
-
-
-def heat_price(system: System, y: int | slice, co2_price: float | np.ndarray) -> np.ndarray:
-    """$/MMBtu of fuel and its carbon."""
-    return system.fuel_price[y] + np.asarray(co2_price)[..., None, None] * system.co2_tonnes_per_mmbtu
+        return np.maximum(self.variable_om[self.storage], _LEAST_STORAGE_COST)

@@ -6,48 +6,55 @@ from functools import cached_property
 import numpy as np
 
 from emm.arrays import ratio
-from emm.projection.damping import DualMixer, PriceSteps
+from emm.projection.damping import LEAST_PRICE, DualMixer, PriceSteps
 from emm.projection.dispatch.efd import Dispatcher
 from emm.projection.dispatch.maintenance import maintenance_weight
-from emm.projection.fleet import Fleet, standing_fleet
+from emm.projection.fleet import Fleet, base_fleet, standing_fleet
+from emm.projection.given.records import Given
+from emm.projection.given.years import Year
 from emm.projection.load.demand import Demand
-from emm.projection.load.slicing import block_slices, dispatch_slices
+from emm.projection.load.slicing import dispatch_slices, planning_slices
+from emm.projection.one_pass import Pass
 from emm.projection.planning import reserve_row
-from emm.projection.planning.ecp import Planner, YearPlanner
-from emm.projection.pricing.costs import Books
-from emm.projection.pricing.final import Prices, final_prices, sector_sums
+from emm.projection.planning.ecp import YearPlanner
+from emm.projection.planning.program import PlanningProgram
+from emm.projection.pricing.final import Prices, final_prices
 from emm.projection.records import Load, Plan
 from emm.projection.risk import Risk
 from emm.projection.state import State
-from emm.projection.supply import Supply, heat_price
-from emm.projection.system import System
+from emm.projection.supply import Supply
 
 _MOST_PLANNING_ROUNDS = 8
+_BINDING_SLACK = 0.02  # the reserve row binds where the LP has its two sides this close
+_MOST_RELIABILITY_SCALE = 10  # a risk further than this under its target is too small to show its shape
 
 
 class Model:
-    """What lasts from year to year besides the state: the given arrays, and the LPs with their bases."""
+    """What lasts from year to year besides the state: the outlook for sales, and the LPs with their bases."""
 
-    def __init__(self, system: System) -> None:
-        self.system = system
-        self.demand = Demand(system)
-        self.dispatcher = Dispatcher(system)
-        self.state = State(system, len(dispatch_slices(system, np.zeros_like(system.hours)).season))
+    def __init__(self, given: Given) -> None:
+        self.given = given
+        self.demand = Demand(given)
+        self.dispatcher = Dispatcher(given)
+        self._any_load_gw = np.zeros_like(given.calendar.hours)  # the count of slices does not depend on load
+        slices = dispatch_slices(given.calendar, given.settings.slices, self._any_load_gw)
+        self.state = State(given, slice_count=len(slices.season))
 
     @cached_property
-    def planner(self) -> Planner:
+    def program(self) -> PlanningProgram:
         """Built on first use, because readers of a finished run need no LP."""
-        system, flat = self.system, np.zeros_like(self.system.hours)
-        supply = _evenly_maintained(system, standing_fleet(system, self.state, 0))
-        return Planner(supply, block_slices(system, flat, system.settings.slices.planning_blocks))
+        given = self.given
+        slices = planning_slices(given.calendar, given.settings.slices, self._any_load_gw)
+        return PlanningProgram(given, _evenly_maintained(given, base_fleet(given.plants)).steps, slices)
 
     @property
     def solver_seconds(self) -> float:
-        return sum(solver.seconds for solver in (self.planner.solver, *self.dispatcher.solvers))
+        return sum(solver.seconds for solver in (self.program.solver, *self.dispatcher.solvers))
 
 
 @dataclass(frozen=True)
 class Outcome:
+    solved: Pass
     prices: Prices
     co2_price: float
     iterations: int
@@ -55,92 +62,130 @@ class Outcome:
 
     @property
     def co2_mt(self) -> float:
-        return float(self.prices.books.dispatch.co2_mt.sum())
+        return float(self.solved.dispatch.co2_mt.sum())
 
 
-class Year:
+class YearSolver:
     """Slices and maintenance are set once, from the load and fleet that are expected before planning."""
 
-    def __init__(self, model: Model, y: int) -> None:
-        self.model, self.y = model, y
-        self.system = system = model.system
-        state = model.state
-        self.demand = model.demand.in_year(state, y)
-        self.first_guess = state["service_price"][y - 1].clip(min=1) if y else self.demand.base_price
-        load, fleet = self.demand.at(self.first_guess), standing_fleet(system, state, y)
-        even = _evenly_maintained(system, fleet)
-        net_load_gw = (load.gw - even.output_gw[:, system.is_kind("variable")].sum(axis=1)).sum(axis=0)
-        self.slices = dispatch_slices(system, net_load_gw)
-        self.planning_slices = block_slices(system, net_load_gw, system.settings.slices.planning_blocks)
-        risk = Risk(even, load, np.zeros_like(system.base_tie_gw), system.voll[y], self.slices)
-        self.standing = Supply(system, fleet, maintenance_weight(system, fleet, risk.net_load_gw))
+    def __init__(self, model: Model, year: Year) -> None:
+        given = model.given
+        self.model, self.given, self.year, self.past = model, given, year, model.state.before(year)
+        self.demand = model.demand.in_year(year, self.past)
+        self.first_trial_price = self.past.last("service_price").clip(min=LEAST_PRICE)
+        load = self.demand.at(self.first_trial_price)
+        fleet = standing_fleet(given.plants, given.new_plants, given.technologies, year, self.past)
+        even = _evenly_maintained(given, fleet)
+        net_load_gw = (load.gw - even.variable_gw.sum(axis=1)).sum(axis=0)
+        self.slices = dispatch_slices(given.calendar, given.settings.slices, net_load_gw)
+        self.planning_slices = planning_slices(given.calendar, given.settings.slices, net_load_gw)
+        risk = self.risk(even, load, np.zeros_like(given.ties.base_gw))
+        weight = maintenance_weight(given.calendar, given.technologies, fleet, risk.net_load_gw)
+        self.standing = replace(even, maintenance_weight=weight)
 
     def solve(self, co2_price: float) -> Outcome:
-        plan, guess, risk = self._plan(co2_price)
-        convergence = self.system.settings.convergence
-        steps, mixer = PriceSteps(), DualMixer()
+        plan, trial_price, risk = self._plan(co2_price)
+        convergence = self.given.settings.convergence
+        steps, mixer = PriceSteps(self.given.settings.load), DualMixer()
         for iteration in range(1, convergence.max_iterations + 1):
-            books = self._books(plan, risk, co2_price)
-            mixed = replace(books.dispatch, energy_price=mixer.mix(books.dispatch.energy_price))
-            prices = final_prices(replace(books, dispatch=mixed))
-            outcome = Outcome(prices, co2_price, iteration, self._change(guess, prices))
-            if outcome.change.max() <= convergence.tolerance:
+            solved = self._dispatched(plan, risk, co2_price)
+            energy_price = mixer.mix(solved.dispatch.energy_price)
+            solved = replace(solved, dispatch=replace(solved.dispatch, energy_price=energy_price))
+            prices = final_prices(self.given, solved, self.past)
+            change = self._change(trial_price, prices)
+            outcome = Outcome(
+                solved=solved, prices=prices, co2_price=co2_price, iterations=iteration, change=change
+            )
+            if change.max() <= convergence.tolerance:
                 break
-            guess = steps.next(guess, prices)
-            risk = replace(risk, load=self.demand.at(guess))
+            trial_price = steps.next(trial_price, prices, risk.steepness)
+            risk = replace(risk, load=self.demand.at(trial_price))
         return outcome
 
     def planner(self, co2_price: float) -> YearPlanner:
-        model = self.model
-        outlook_twh = model.demand.outlook_twh.sum(axis=2)
         return YearPlanner(
-            model.planner, model.state, self.y, self.standing, self.planning_slices, co2_price, outlook_twh
+            self.given,
+            self.model.program,
+            self.year,
+            self.past,
+            standing=self.standing,
+            slices=self.planning_slices,
+            co2_price=co2_price,
+            outlook_twh=self.model.demand.outlook_twh.sum(axis=2),
         )
 
-    def risk(self, plan: Plan, load: Load, supply: Supply) -> Risk:
-        return Risk(supply, load, plan.firm_trade_gw, self.system.voll[self.y], self.slices)
+    def risk(self, supply: Supply, load: Load, firm_trade_gw: np.ndarray) -> Risk:
+        return Risk(
+            settings=self.given.settings.reliability,
+            ties=self.given.ties,
+            supply=supply,
+            load=load,
+            firm_trade_gw=firm_trade_gw,
+            voll=self.year.voll,
+            slices=self.slices,
+        )
 
     def _plan(self, co2_price: float) -> tuple[Plan, np.ndarray, Risk]:
         """Plan for the load that the plan's own prices bring: 0.2% of load is 10% of the reserve row."""
-        planner, guess, steps = self.planner(co2_price), self.first_guess, PriceSteps()
-        plan = planner.first_guess()
-        risk = self.risk(plan, self.demand.at(guess), self._supply(plan))
-        for done in range(_MOST_PLANNING_ROUNDS):
-            plan = planner.improve(plan, risk, done)
-            risk = self.risk(plan, risk.load, self._supply(plan))
-            if self.y:
+        planner, steps = self.planner(co2_price), PriceSteps(self.given.settings.load)
+        plan, trial_price = planner.first_guess(), self.first_trial_price
+        risk = self._planned_risk(plan, self.demand.at(trial_price))
+        for rounds_done in range(_MOST_PLANNING_ROUNDS):
+            plan = planner.improve(plan, risk, rounds_done)
+            risk = self._planned_risk(plan, risk.load)
+            if not self.year.is_base:
                 # Where the row binds, later rounds will bring the reliability price to its target.
-                binds = np.abs(plan.expected / plan.target - 1) < 0.02
-                scale = np.where(binds, ratio(plan.target, risk.value, 1).clip(max=10), 1)
-                prices = final_prices(replace(self._books(plan, risk, co2_price), reliability_scale=scale))
-                guess = steps.next(guess, prices, steep=~binds)
-                risk = replace(risk, load=self.demand.at(guess))
-            if reserve_row.holds(risk, plan.expected, plan.target).all():
+                binds = np.abs(plan.expected / plan.target - 1) < _BINDING_SLACK
+                scale = np.where(
+                    binds, ratio(plan.target, risk.value, 1).clip(max=_MOST_RELIABILITY_SCALE), 1
+                )
+                solved = replace(self._dispatched(plan, risk, co2_price), reliability_scale=scale)
+                prices = final_prices(self.given, solved, self.past)
+                trial_price = steps.next(trial_price, prices, risk.steepness * ~binds)
+                risk = replace(risk, load=self.demand.at(trial_price))
+            if reserve_row.holds(planner.rule, risk, plan.expected, plan.target).all():
                 break
-        return plan, guess, risk
+        return plan, trial_price, risk
 
-    def _supply(self, plan: Plan) -> Supply:
-        return replace(self.standing, fleet=self.standing.fleet.changed(plan.built_gw, plan.retired_gw))
+    def _planned_risk(self, plan: Plan, load: Load) -> Risk:
+        fleet = self.standing.fleet.changed(plan.built_gw, plan.retired_gw)
+        return self.risk(replace(self.standing, fleet=fleet), load, plan.firm_trade_gw)
 
-    def _books(self, plan: Plan, risk: Risk, co2_price: float) -> Books:
-        heat = heat_price(self.system, self.y, co2_price)
-        dispatch = self.model.dispatcher.solve(
-            self.y, risk.supply, self.slices, risk.load.gw, plan.tie_gw, heat
+    def _dispatched(self, plan: Plan, risk: Risk, co2_price: float) -> Pass:
+        supply, load = risk.supply, risk.load
+        heat_price = self.given.fuels.heat_price(self.year.index, co2_price)
+        return Pass(
+            year=self.year,
+            load=load,
+            fleet=supply.fleet,
+            supply=supply,
+            plan=plan,
+            dispatch=self.model.dispatcher.solve(
+                self.year, supply, self.slices, load.gw, plan.tie_gw, heat_price
+            ),
+            risk=risk,
+            reliability_scale=np.ones(len(load.gw)),
         )
-        return Books(self.model.state, self.y, plan, dispatch, risk, np.ones(len(self.system.regions)))
 
-    def _change(self, guess: np.ndarray, prices: Prices) -> np.ndarray:
+    def _change(self, trial_price: np.ndarray, prices: Prices) -> np.ndarray:
         """The largest relative move of a sector's price or sales in each region, before damping."""
-        if self.y == 0:
-            guess = prices.price  # base-year sales are given, so one pass is exact
-        sales_twh = sector_sums(self.system, prices.books.risk.load.sales_twh)
-        answered = (
-            self.demand.at(prices.price.clip(min=1)).sales_twh if self.y else prices.books.risk.load.sales_twh
-        )
-        price_move = prices.by_sector(prices.price) / prices.by_sector(guess) - 1
-        sales_move = ratio(sector_sums(self.system, answered), sales_twh, 1) - 1
+        if self.year.is_base:  # its sales are given, so one pass is exact
+            return np.zeros(len(trial_price))
+        by_sector = self.given.services.sector_sums
+        answered_twh = self.demand.at(prices.price.clip(min=LEAST_PRICE)).sales_twh
+        price_move = prices.by_sector(prices.price) / prices.by_sector(trial_price) - 1
+        sales_move = ratio(by_sector(answered_twh), by_sector(prices.sales_twh), 1) - 1
         return np.maximum(np.abs(price_move), np.abs(sales_move)).max(axis=1)
 
 
-def _evenly_maintained(system: System, fleet: Fleet) -> Supply:
-    return Supply(system, fleet, np.ones((len(system.regions), len(system.season_hours))))
+def _evenly_maintained(given: Given, fleet: Fleet) -> Supply:
+    return Supply(
+        calendar=given.calendar,
+        technologies=given.technologies,
+        plants=given.plants,
+        new_plants=given.new_plants,
+        foreign_gw=given.regions.foreign_gw,
+        step_count=given.settings.dispatch.heat_rate_steps,
+        fleet=fleet,
+        maintenance_weight=np.ones((len(fleet.gw), len(given.calendar.season_hours))),
+    )

@@ -42,6 +42,7 @@ class Table:
     across: Across | None = None
     optional: bool = False  # the file may be absent, or have a header and no rows
     hourly_columns: str = ""  # if the file has a row for each hour: what its other columns are
+    series_keys: tuple[str, ...] = ()  # and what their headers name
 
     @property
     def columns(self) -> tuple[Column, ...]:

@@ -41,7 +41,7 @@ def read_hourly(source: Source, table: Table) -> HourlyFile | None:
     header = Header(max(reversed(grid.rows[:HEADER_SEARCH_ROWS]), key=_row_score))
     faults: list[Fault] = []
     times, series, notes = _sort_columns(header, [r for r in grid.rows if r.number > header.row.number])
-    if any(fold(header.label(at)) in ("region", "technology") for at in (*series, *notes)):
+    if any(fold(header.label(at)) in table.series_keys for at in (*series, *notes)):
         cause = f"names its series row by row; expected one row for each hour, and {table.hourly_columns}"
         raise InputError(Fault(path, cause, header.row.number))
     for at in series:

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr
 
+MEAN, VARIANCE = 0, 1  # positions along an axis of cumulants
 SKEW_LIMIT = 1.0  # past it, the series can be far from exact convolution
 _GUARD_GRID = np.linspace(0, 8, 65)
 _FAR = 12.0  # standard deviations past which no tail is left

@@ -133,6 +133,11 @@ class Planning(Section):
     tie_lead_years: int = setting(8, "Years to the first new tie capacity", "years", ge=1, le=100)
     tie_growth: float = share_setting(0.05, "Most that a tie can gain in a year, over its base-year limit")
 
+    @property
+    def objective_weight(self) -> float:
+        """The share of VOLL × EUE that planning's objective counts, under the chosen rule."""
+        return {"row": self.unserved_energy_weight, "welfare": 1.0, "margin": 0.0}[self.reserve_rule]
+
 
 class Finance(Section):
     debt_share: float = share_setting(0.55, "Debt in a private owner's capital")

@@ -315,6 +315,7 @@ _HOURLY = (
         (_number("load_mw", "Mean load at the plants in the hour", "MW", 0, 1e7),),
         optional=True,
         hourly_columns="a column for each region",
+        series_keys=("region", "technology"),
     ),
     Table(
         "hourly_renewables",
@@ -323,6 +324,7 @@ _HOURLY = (
         (_number("output", "Mean output in the hour; only its shape is used", f"MW or {SHARE}", 0, 1e7),),
         optional=True,
         hourly_columns="a column for each region and technology",
+        series_keys=("region", "technology"),
     ),
 )
 

@@ -11,8 +11,8 @@ import xarray as xr
 
 import emm
 from emm.errors import SolveError
-from emm.projection.system import System
-from emm.projection.year import Model, Year
+from emm.projection.given.records import read_given
+from emm.projection.year import Model, YearSolver
 from tests.cases import (
     FLEET,
     NEW_COSTS,
@@ -47,7 +47,8 @@ def test_duals_carry_no_weights(tmp_path):
 def test_reported_costs_sum_to_the_objective(tmp_path):
     fleet = FLEET + "East,steam,1.6,\nEast,turbine,0.2,\nWest,steam,0.3,\nWest,turbine,0.7,\n"
     scenario = write_case(tmp_path, ("East", "West"), evening_peak, ties=TIES, fleet=fleet)
-    dispatch = Year(Model(System(emm.load_scenario(scenario))), 0).solve(0).prices.books.dispatch
+    given = read_given(emm.load_scenario(scenario))
+    dispatch = YearSolver(Model(given), given.years[0]).solve(0).solved.dispatch
     parts = dispatch.running_cost.sum(), 3 * dispatch.flow_gwh.sum() / 1000, 10_000 * dispatch.shed_twh.sum()
     assert min(parts) > 1
     assert sum(parts) == pytest.approx(dispatch.objective, abs=1e-6 * dispatch.flow_gwh.sum())  # tie-breakers

@@ -3,12 +3,11 @@ import pyomo.environ as pyo
 import pytest
 
 import emm
-from emm.projection.closing import close_the_books
+from emm.projection.given.records import read_given
 from emm.projection.planning import reserve_row
 from emm.projection.planning.compiled import load_values
 from emm.projection.planning.model import build_model
-from emm.projection.system import System
-from emm.projection.year import Model, Year
+from emm.projection.year import Model, YearSolver
 from tests.cases import FLEET, NEW_PLANTS, NO_PRICE_RESPONSE, TECHNOLOGIES, growing_case, solve, write_case
 
 TIES = "from_region,to_region,summer_gw,winter_gw\nEast,West,0.3,0.3\nWest,East,0.3,0.3\n"
@@ -80,18 +79,18 @@ def planning_lp(tmp_path):
     fuel = "region,fuel,2021\nEast,coal,2\nEast,natural_gas,9\nWest,coal,5\nWest,natural_gas,7\n"
     fleet = FLEET + "East,steam,0.8,\nEast,turbine,0.6,\nWest,steam,0.8,\nWest,turbine,0.5,\n"
     scenario = growing_case(tmp_path, ("East", "West"), ties=TIES, fuel_prices=fuel, fleet=fleet)
-    model = Model(System(emm.load_scenario(scenario)))
-    model.state.write(0, close_the_books(Year(model, 0).solve(0)))
-    year = Year(model, 1)
+    model = Model(read_given(emm.load_scenario(scenario)))
+    model.state.restore(solve(scenario))
+    year = YearSolver(model, model.given.years[1])
     planner = year.planner(0)
     plan = planner.first_guess()
-    risk = year.risk(plan, year.demand.at(year.first_guess), year.standing)
-    data = planner.data(plan, risk, reserve_row.requirement(risk, planner.target), 0)
-    pyomo_model = build_model(model.planner.structure)
+    risk = year.risk(year.standing, year.demand.at(year.first_trial_price), plan.firm_trade_gw)
+    data = planner.numbers(plan, risk, reserve_row.requirement(planner.rule, risk, planner.target), 0)
+    pyomo_model = build_model(model.program.structure)
     load_values(pyomo_model, data)
     return (
-        model.planner,
-        model.planner.solver.solve(model.planner.compiled.program(data), "test"),
+        model.program,
+        model.program.solver.solve(model.program.compiled.program(data), "test"),
         pyomo_model,
     )
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import emm
+from emm.projection.given.records import read_given
 from emm.projection.load.shapes import fit_services
 from emm.projection.points import POINTS, on_one_clock
-from emm.projection.system import System
 
 # EIA, Short-Term Energy Outlook: electric power sector generation in 2023, TWh
 ACTUAL_TWH = {
@@ -44,15 +44,13 @@ def test_years_converge_and_the_reserve_row_holds(results):
 
 
 def test_energy_and_revenue_are_conserved(results):
-    system = System(emm.load_scenario())
+    given = read_given(emm.load_scenario())
     load_twh = (results.slice_load * results.slice_hours).sum("slice") / 1000
     assert load_twh.values == pytest.approx(
-        results.sales.sel(sector="all").values * system.region["load_to_sales_ratio"]
+        results.sales.sel(sector="all").values * given.regions.load_to_sales_ratio
     )
     supply_twh = results.generation.sum("technology") + results.net_imports + results.shed_load
-    assert (supply_twh + system.region["net_foreign_imports_twh"]).values == pytest.approx(
-        load_twh.values, rel=1e-3
-    )
+    assert (supply_twh + 8.76 * given.regions.foreign_gw).values == pytest.approx(load_twh.values, rel=1e-3)
 
     revenue = (results.price * results.sales).sum("region").values
     by_division = results.division_price * results.division_sales
@@ -73,19 +71,23 @@ def test_slices_are_the_blocks_of_1998(results):
 
 
 def test_services_sum_to_load_at_each_point_and_to_each_sector():
-    system = System(emm.load_scenario())
-    sales_twh, shape = fit_services(system)
+    given = read_given(emm.load_scenario())
+    sales_twh, shape = fit_services(given.tables, given.calendar, given.services, given.base_sales.twh)
     assert shape.shape == (25, 23, 864)
-    assert sales_twh @ system.in_sector == pytest.approx(system.base_sales_twh)
-    given = system.array("load_shapes", "factor", "region", "month", "day_type", "hour").reshape(-1, POINTS)
-    relative = np.einsum("rs,rsp->rp", sales_twh, shape) / on_one_clock(given, system.hours_behind)
+    assert sales_twh @ given.services.in_sector == pytest.approx(given.base_sales.twh)
+    factor = given.tables.array("load_shapes", "factor", "region", "month", "day_type", "hour").reshape(
+        -1, POINTS
+    )
+    relative = np.einsum("rs,rsp->rp", sales_twh, shape) / on_one_clock(factor, given.calendar.hours_behind)
     assert relative / relative[:, :1] == pytest.approx(1)
 
 
 def test_the_sun_peaks_later_in_the_west_on_one_clock():
-    system = System(emm.load_scenario())
-    daily = system.new_profile[:, system.technologies.index("solar")].reshape(25, 36, 24).mean(axis=1)
-    noon = dict(zip(system.regions, daily @ np.arange(24) / daily.sum(axis=1), strict=True))
+    given = read_given(emm.load_scenario())
+    daily = (
+        given.plants.new_profile[:, given.technologies.names.index("solar")].reshape(25, 36, 24).mean(axis=1)
+    )
+    noon = dict(zip(given.regions.names, daily @ np.arange(24) / daily.sum(axis=1), strict=True))
     assert 2.5 < noon["CASO"] - noon["ISNE"] < 4
 
 

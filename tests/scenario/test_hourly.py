@@ -7,8 +7,8 @@ import pytest
 
 import emm
 from emm.errors import InputError
+from emm.projection.given.records import read_given
 from emm.projection.load.shapes import fit_services
-from emm.projection.system import System
 from emm.reading.hourly_reader import read_hourly
 from emm.reading.source import Source
 from emm.results.report.writing import report_html
@@ -107,10 +107,10 @@ def test_the_model_has_the_energy_and_peak_of_the_series(first):
     times = [first + n * HOUR for n in range((first.replace(year=first.year + 1) - first) // HOUR)]
     mw = load_mw(times)
     sales = f"region,division,sector,sales_twh,price_usd_per_mwh\nIsle,A,residential,{mw.sum() / 1.05e6},99"
-    system = System(load(text_of(times=times, Isle=mw), sales=sales))
-    sales_twh, shapes = fit_services(system)
+    given = read_given(load(text_of(times=times, Isle=mw), sales=sales))
+    sales_twh, shapes = fit_services(given.tables, given.calendar, given.services, given.base_sales.twh)
     points_mw = 1050 * sales_twh[0] @ shapes[0]
-    assert points_mw @ system.hours == pytest.approx(mw.sum(), rel=1e-10)
+    assert points_mw @ given.calendar.hours == pytest.approx(mw.sum(), rel=1e-10)
     assert points_mw.max() == pytest.approx(mw.max(), rel=1e-10)
     peak = times[mw.argmax()]
     assert np.unravel_index(points_mw.argmax(), (12, 3, 24)) == (peak.month - 1, 2, peak.hour)
@@ -210,10 +210,10 @@ def with_sun(label, output):
 @pytest.mark.parametrize("label", ["Isle solar", "ISLE/Solar", "solar_Isle (MW)"])
 def test_solar_becomes_its_means_at_the_capacity_factor_of_the_fleet(label):
     scenario = with_sun(label, 100 * SUN)
-    system = System(scenario)
-    profile = system.old_profile[0, system.technologies.index("solar")]
+    given = read_given(scenario)
+    profile = given.plants.old_profile[0, given.technologies.names.index("solar")]
     assert profile[:24] == pytest.approx(SUN[:744].reshape(31, 24).mean(axis=0) * 0.25 / SUN.mean())
-    assert profile @ system.hours == pytest.approx(0.25 * 8760)
+    assert profile @ given.calendar.hours == pytest.approx(0.25 * 8760)
     assert not scenario._warnings
 
 

@@ -10,11 +10,10 @@ import pandas as pd
 import xarray as xr
 
 from emm.errors import Fault, InputError, suggestion
-from emm.projection.fleet import Fleet
-from emm.projection.risk import Risk, nameplate_share
-from emm.projection.state import VARIABLES
-from emm.projection.system import System
-from emm.projection.year import Model, Year
+from emm.projection.damping import LEAST_PRICE
+from emm.projection.given.records import Given, read_given
+from emm.projection.risk import Risk
+from emm.projection.year import Model, YearSolver
 from emm.reading.reader import fold
 from emm.reading.validation import validate
 from emm.results.run import Run, open_run
@@ -30,44 +29,47 @@ class FinishedRun:
 
     name: str
     dataset: xr.Dataset
-    system: System
+    given: Given
 
     def __getitem__(self, name: str) -> np.ndarray:
         return self.dataset[name].values
 
     def region_at(self, region: str) -> int:
-        known = [fold(name) for name in self.system.regions]
+        known = [fold(name) for name in self.given.regions.names]
         if fold(region) not in known:
             raise InputError(
-                Fault("--region", f"{region!r} is not in the run; {suggestion(region, self.system.regions)}")
+                Fault(
+                    "--region",
+                    f"{region!r} is not in the run; {suggestion(region, self.given.regions.names)}",
+                )
             )
         return known.index(fold(region))
 
     def year_at(self, year: int) -> int:
-        first, last = self.system.years[[0, -1]].tolist()
+        first, last = self.given.years[0].number, self.given.years[-1].number
         if not first <= year <= last:
             raise InputError(Fault("--year", f"found {year}, expected {first} to {last}, as in the run"))
         return year - first
 
     def warnings(self, ys: list[int]) -> list[str]:
-        failed = [str(self.system.years[y]) for y in ys if not self["converged"][y]]
+        failed = [str(self.given.years[y].number) for y in ys if not self["converged"][y]]
         return [f"The run did not converge in {', '.join(failed)}"] if failed else []
 
     def units(self, y: int, r: int) -> pd.DataFrame:
         """The region's dependable plant and firm imports, as units of typical size, to the nearest MW."""
-        system, settings = self.system, self.system.settings.reliability
-        gw = self["capacity"][y, r] * (nameplate_share(system) + system.is_kind("storage"))
+        technologies, settings = self.given.technologies, self.given.settings.reliability
+        gw = self["capacity"][y, r] * (technologies.nameplate_share + technologies.is_kind("storage"))
         groups = [
             *zip(
-                system.technologies,
+                technologies.names,
                 gw,
-                system.technology["unit_size_mw"],
-                system.technology["forced_outage_rate"],
+                technologies.unit_size_mw,
+                technologies.forced_outage_rate,
                 strict=True,
             ),
             (
                 "firm imports",
-                (system.enters.T @ self["firm_trade"][y])[r].max(),
+                (self.given.ties.enters.T @ self["firm_trade"][y])[r].max(),
                 settings.import_unit_mw,
                 settings.import_outage_rate,
             ),
@@ -81,23 +83,19 @@ class FinishedRun:
 
     def risk(self, y: int) -> Risk:
         """The year's margin at the 864 points, which a run does not store. Nothing is solved again."""
-        year = Year(self._model, y)
-        load = year.demand.at(self["service_price"][y].clip(min=1) if y else year.first_guess)
+        solver = YearSolver(self._model, self.given.years[y])
+        load = solver.demand.at(self["service_price"][y].clip(min=LEAST_PRICE))
         # The stored prices are one pass later than the stored load, and risk is steep in load.
         load = replace(load, gw=load.gw * (self["peak"][y] / load.gw.max(axis=1))[:, None])
         old_gw = self["old_capacity"][y]
-        fleet = Fleet(old_gw, (self["capacity"][y] - old_gw).clip(min=0)[None], self["new_capacity_kept"][y])
-        supply = replace(year.standing, fleet=fleet)
-        return Risk(supply, load, self["firm_trade"][y], self.system.voll[y], year.slices)
+        new_gw = (self["capacity"][y] - old_gw).clip(min=0)
+        fleet = replace(solver.standing.fleet, old_gw=old_gw, vintage_gw=new_gw[None])
+        return solver.risk(replace(solver.standing, fleet=fleet), load, self["firm_trade"][y])
 
     @cached_property
     def _model(self) -> Model:
-        model = Model(self.system)
-        stored = {name: self.dataset[name] for name in VARIABLES if name in self.dataset}
-        for y in range(len(self.system.years)):
-            model.state.write(
-                y, {n: v.values[y] if "year" in v.dims else v.values for n, v in stored.items()}
-            )
+        model = Model(self.given)
+        model.state.restore(self.dataset)
         return model
 
 
@@ -117,4 +115,4 @@ def read_run(given: str | os.PathLike[str] | Run) -> FinishedRun:
         )
     # The results carry their own settings, which no later edit of scenario.yaml can reach.
     settings = validate(Settings, run.settings, lambda _: str(run.folder))
-    return FinishedRun(run.name, run.dataset, System(replace(scenario, settings=settings)))
+    return FinishedRun(run.name, run.dataset, read_given(replace(scenario, settings=settings)))

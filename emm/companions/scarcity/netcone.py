@@ -116,8 +116,8 @@ def _from_parameters(options: dict[str, Any]) -> pd.DataFrame:
 
 def _from_run(run: FinishedRun, options: dict[str, Any]) -> tuple[pd.DataFrame, list[str]]:
     region, year = options["region"], options["year"]
-    rs = list(range(len(run.system.regions))) if region is None else [run.region_at(region)]
-    ys = list(range(len(run.system.years))) if year is None else [run.year_at(year)]
+    rs = list(range(len(run.given.regions.names))) if region is None else [run.region_at(region)]
+    ys = list(range(len(run.given.years))) if year is None else [run.year_at(year)]
     with threadpool_limits(1):
         years = [run_markets(run, y, rs, options["target_margin"], options["spike_price"]) for y in ys]
     return pd.concat(years, ignore_index=True), run.warnings(ys)

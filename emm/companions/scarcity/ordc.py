@@ -164,21 +164,21 @@ def _from_units(units: str | os.PathLike[str] | pd.DataFrame, options: dict[str,
 
 def _from_run(given: str | os.PathLike[str] | Run, options: dict[str, Any]) -> _Basis:
     run = read_run(given)
-    system = run.system
-    if options["region"] is None and len(system.regions) > 1:
-        raise InputError(Fault("--region", f"is missing; expected one of {', '.join(system.regions)}"))
-    r = run.region_at(options["region"] or system.regions[0])
-    y = run.year_at(system.years[-1] if options["year"] is None else options["year"])
-    region, year, units = system.regions[r], int(system.years[y]), run.units(y, r)
+    years, regions = run.given.years, run.given.regions.names
+    if options["region"] is None and len(regions) > 1:
+        raise InputError(Fault("--region", f"is missing; expected one of {', '.join(regions)}"))
+    r = run.region_at(options["region"] or regions[0])
+    y = run.year_at(years[-1].number if options["year"] is None else options["year"])
+    region, year, units = regions[r], years[y].number, run.units(y, r)
     options = options | {
         "region": region,
         "year": year,
         "load_mw": options["load_mw"] or 1000 * float(run["peak"][y, r]),
-        "voll": options["voll"] or float(system.voll[y]),
+        "voll": options["voll"] or float(years[y].voll),
     }
     basis = _from_fleet(f"{run.name}, {region}, {year}", units, options)
     basis.warnings.extend(run.warnings([y]))
-    variable_mw = 1000 * run["capacity"][y, r] @ system.is_kind("variable")
+    variable_mw = 1000 * run["capacity"][y, r] @ run.given.technologies.is_kind("variable")
     if variable_mw > _NOTABLE_VARIABLE_SHARE * options["load_mw"]:
         basis.warnings.append(
             f"{region} has {variable_mw:,.0f} MW of wind and solar, whose forecast error counts only as far "

@@ -7,7 +7,6 @@ from emm.companions.scarcity.capacity_curve import spike_revenue
 from emm.companions.scarcity.finished_run import FinishedRun
 from emm.errors import Fault, InputError
 from emm.projection.risk import Risk
-from emm.projection.supply import heat_price
 from emm.reliability import cumulants
 
 _HALVINGS = 20
@@ -21,35 +20,39 @@ def run_markets(
 
     In its place, each expected hour of shortage is a price spike.
     """
-    system, risk = run.system, run.risk(y)
-    buildable = system.is_kind("thermal") & np.isfinite(system.new_plant["lead_years"])
+    given, new_plants, risk = run.given, run.given.new_plants, run.risk(y)
+    buildable = given.technologies.is_kind("thermal") & np.isfinite(new_plants.lead_years)
     if not buildable.any():
         raise InputError(Fault(run.name, "has no thermal plant in new_plants, so no cost of new entry"))
-    fixed = run["new_plant_charge"][y] + system.new_cost["fixed_om_usd_per_kw_year"][y]
+    fixed = run["new_plant_charge"][y] + new_plants.fixed_om_usd_per_kw_year[y]
     ts = np.where(buildable, fixed, np.inf)[rs].argmin(axis=1)
-    fuel = system.new_heat_rate[y, ts] / 1000 * heat_price(system, y, run["co2_price"][y])[rs, ts]
-    running = fuel + system.new_cost["variable_om_usd_per_mwh"][y, ts]
+    fuel = (
+        new_plants.heat_rate_btu_per_kwh[y, ts]
+        / 1000
+        * given.fuels.heat_price(y, run["co2_price"][y])[rs, ts]
+    )
+    running = fuel + new_plants.variable_om_usd_per_mwh[y, ts]
     hours = risk.supply.availability[rs, ts][:, risk.slices.season] * run["slice_hours"][y]
     energy = ((run["energy_price"][y, rs] - running[:, None]).clip(min=0) * hours).sum(axis=1) / 1000
 
     peak_gw, margin = run["peak"][y, rs], run["reserve_margin"][y, rs]
-    is_fixed = system.settings.planning.reserve_rule == "margin"
+    is_fixed = given.settings.planning.reserve_rule == "margin"
     if target_margin is None and is_fixed:
-        target_margin = system.settings.planning.reserve_margin
+        target_margin = given.settings.planning.reserve_margin
     if target_margin is not None:
         target = np.full(len(rs), target_margin)
     elif is_fixed:
-        target = system.region["reference_reserve_margin"][rs]
+        target = given.regions.reference_reserve_margin[rs]
     else:
         target = margin + _gw_to_target(risk, rs, run["reliability_target"][y, rs]) / peak_gw
     now_hours = _shortage_hours(risk, rs, np.zeros(len(rs)))
     target_hours = _shortage_hours(risk, rs, (target - margin) * peak_gw)
-    per_hour = spike_revenue(1 - system.technology["forced_outage_rate"][ts], spike_usd_per_mwh, running)
+    per_hour = spike_revenue(1 - given.technologies.forced_outage_rate[ts], spike_usd_per_mwh, running)
     return pd.DataFrame(
         {
-            "year": system.years[y],
-            "region": np.array(system.regions)[rs],
-            "technology": np.array(system.technologies)[ts],
+            "year": given.years[y].number,
+            "region": np.array(given.regions.names)[rs],
+            "technology": np.array(given.technologies.names)[ts],
             "peak_mw": peak_gw * 1000,
             "reserve_margin": margin,
             "target_margin": target,
@@ -66,13 +69,13 @@ def run_markets(
 def _shortage_hours(risk: Risk, rs: list[int], added_gw: np.ndarray, turbines: float = 0) -> np.ndarray:
     margin, hours, _ = risk.cases
     margin = margin[:, rs] + turbines * risk.turbine[:, None, None]
-    margin[0] += added_gw[:, None]
+    margin[cumulants.MEAN] += added_gw[:, None]
     return cumulants.loss_of_load_probability(margin) @ hours
 
 
 def _gw_to_target(risk: Risk, rs: list[int], target_usd_per_kw_year: np.ndarray) -> np.ndarray:
     """The firm capacity to add for the reserve row to hold with nothing to spare."""
-    availability = 1 - risk.system.settings.reliability.turbine_outage_rate
+    availability = 1 - risk.settings.turbine_outage_rate
     wanted_hours = 1000 * target_usd_per_kw_year / (risk.voll * availability)
     added_gw, reach_gw = np.zeros(len(rs)), _MOST_SHIFT * risk.peak_gw[rs]
     for _ in range(_HALVINGS):

@@ -4,145 +4,177 @@ Columns are GWh in a slice and costs are $/MWh, so a balance row's dual is a pri
 Nothing links one season to another, so the LP is solved a season at a time.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from scipy import sparse
 
 from emm.arrays import members, ratio
+from emm.projection.given.records import Given
+from emm.projection.given.years import Year
 from emm.projection.points import Slices, tie_breakers
 from emm.projection.records import Dispatch
-from emm.projection.supply import Supply, plants_of
-from emm.projection.system import System
+from emm.projection.supply import Steps, Supply
 from emm.solver import LinearProgram, Solver
 
 # Where load ends exactly at the top of a step, this makes the price that of the last unit running.
 TIE_BREAK_GWH = 1e-6
-ACTIVITIES = ("thermal", "must_take", "hydro", "discharge", "charge", "flow", "shed")
+_LEAST_STEP_GW = 1e-9  # a smaller step is the solver's noise, and sets no price
+
+
+class Activities(NamedTuple):
+    """The LP's groups of columns, in order. Each array has a row for each of its members."""
+
+    thermal: np.ndarray  # by step
+    must_take: np.ndarray  # by region
+    hydro: np.ndarray  # by reservoir
+    discharge: np.ndarray  # by store
+    charge: np.ndarray  # by store
+    flow: np.ndarray  # by tie
+    shed: np.ndarray  # by region
+
+    @property
+    def starts(self) -> list[int]:
+        return np.cumsum([0, *map(len, self[:-1])]).tolist()
 
 
 class Dispatcher:
-    def __init__(self, system: System) -> None:
-        self.system = system
-        self.solvers = [Solver(system.settings.solver) for _ in system.season_hours]
+    def __init__(self, given: Given) -> None:
+        self.settings, self.regions, self.ties = given.settings.dispatch, given.regions, given.ties
+        self.co2_tonnes_per_mmbtu = given.fuels.co2_tonnes_per_mmbtu
+        self.solvers = [Solver(given.settings.solver) for _ in given.calendar.season_hours]
         self._matrices: dict[int, sparse.csc_array] = {}
 
     def solve(
         self,
-        y: int,
+        year: Year,
         supply: Supply,
         slices: Slices,
         load_gw: np.ndarray,
         tie_gw: np.ndarray,
         heat_price: np.ndarray,
     ) -> Dispatch:
-        system, steps = self.system, supply.steps
-        hydro, storage = plants_of(system, "hydro"), plants_of(system, "storage")
+        """`minimise Σ cost × GWh`, such that each region's supply meets its load in each slice."""
         hydro_gwh, hydro_season_gwh = supply.hydro_gwh(slices)
-        stored_gwh, stored_season_gwh = (
-            per_gw * supply.fleet.gw[storage][:, None] for per_gw in supply.storage_gwh_per_gw(slices)
+        storage_gw = supply.fleet.gw[supply.storage][:, None]
+        stored_gwh, stored_season_gwh = (per_gw * storage_gw for per_gw in supply.storage_gwh_per_gw(slices))
+        most_gwh = Activities(
+            thermal=supply.step_gwh(slices),
+            must_take=slices.gwh(supply.must_take_gw),
+            hydro=hydro_gwh,
+            discharge=stored_gwh,
+            charge=stored_gwh,
+            flow=tie_gw[:, slices.season] * slices.hours,
+            shed=slices.gwh(load_gw + self.regions.foreign_exports_gw[:, None]),
         )
-        demand_gwh = slices.gwh(load_gw + np.maximum(-system.foreign_gw, 0)[:, None])
-        must_take_gwh = slices.gwh(supply.must_take_gw)
-        step_cost = steps.cost(heat_price)
-        hurdle = system.settings.dispatch.hurdle_usd_per_mwh + tie_breakers(len(tie_gw), len(slices.hours))
-        offers: list[tuple[np.ndarray, np.ndarray | float]] = [  # in the order of ACTIVITIES
-            (supply.step_gwh(slices), step_cost),
-            (must_take_gwh, tie_breakers(*must_take_gwh.shape)),
-            (hydro_gwh, supply.variable_om[hydro]),
-            (stored_gwh, supply.storage_cost),
-            (stored_gwh, 0.0),
-            (tie_gw[:, slices.season] * slices.hours, hurdle),
-            (demand_gwh, system.voll[y]),
-        ]
-        upper = np.vstack([limit for limit, _ in offers])
-        cost = np.vstack([np.broadcast_to(np.transpose(price), limit.T.shape).T for limit, price in offers])
+        step_cost = supply.steps.cost(heat_price)
+        usd_per_mwh = Activities(
+            thermal=step_cost[:, None],
+            must_take=tie_breakers(*most_gwh.must_take.shape),
+            hydro=supply.variable_om[supply.hydro][:, None],
+            discharge=supply.storage_cost[:, None],
+            charge=np.zeros(1),
+            flow=self.settings.hurdle_usd_per_mwh + tie_breakers(*most_gwh.flow.shape),
+            shed=np.full(1, year.voll),
+        )
         season_gwh = np.vstack([hydro_season_gwh, stored_season_gwh, np.zeros_like(stored_season_gwh)])
+        gwh, duals, objective = self._optimum(year, supply, slices, most_gwh, usd_per_mwh, season_gwh)
 
-        gwh, duals = np.empty_like(upper), np.empty_like(demand_gwh)
-        objective = 0.0
+        steps, step_twh = supply.steps, gwh.thermal.sum(axis=1) / 1000
+        output_gwh = _gross_output(supply, slices, gwh, most_gwh)
+        other_om = (
+            output_gwh.sum(axis=2) * supply.variable_om * ~supply.technologies.is_kind("thermal") / 1000
+        )
+        output_gwh[supply.storage] -= gwh.charge
+        return Dispatch(
+            slices=slices,
+            energy_price=_without_scarcity(duals, year.voll, steps, step_cost),
+            output_gwh=output_gwh,
+            flow_gwh=gwh.flow,
+            running_cost=supply.by_plant(step_twh * step_cost) + other_om,
+            co2_mt=supply.by_plant(step_twh * steps.heat_rate) * self.co2_tonnes_per_mmbtu,
+            curtailed_twh=(most_gwh.must_take - gwh.must_take).sum(axis=1) / 1000,
+            shed_twh=gwh.shed.sum(axis=1) / 1000,
+            objective=objective,
+        )
+
+    def _optimum(
+        self,
+        year: Year,
+        supply: Supply,
+        slices: Slices,
+        most_gwh: Activities,
+        usd_per_mwh: Activities,
+        season_gwh: np.ndarray,
+    ) -> tuple[Activities, np.ndarray, float]:
+        """GWh of each activity, the balance rows' duals, and the cost in million $."""
+        upper, demand_gwh = np.vstack(most_gwh), most_gwh.shed
+        cost = np.vstack(
+            [np.broadcast_to(price, most.shape) for price, most in zip(usd_per_mwh, most_gwh, strict=True)]
+        )
+        gwh, duals, objective = np.empty_like(upper), np.empty_like(demand_gwh), 0.0
         for season, solver in enumerate(self.solvers):
             first, end = np.searchsorted(slices.season, [season, season + 1]).tolist()
             inside, count = slice(first, end), end - first
             balance = (demand_gwh[:, inside] - TIE_BREAK_GWH).clip(min=0).ravel()
-            season_lower = np.zeros(len(season_gwh))
+            if count not in self._matrices:
+                self._matrices[count] = self._matrix(supply, count)
             program = LinearProgram(
-                cost[:, inside].ravel(),
-                np.zeros(len(cost) * count),
-                upper[:, inside].ravel(),
-                self._matrix(steps.region, count),
-                np.concatenate([balance, season_lower]),
-                np.concatenate([balance, season_gwh[:, season]]),
+                cost=cost[:, inside].ravel(),
+                lower=np.zeros(len(cost) * count),
+                upper=upper[:, inside].ravel(),
+                matrix=self._matrices[count],
+                row_lower=np.concatenate([balance, np.zeros(len(season_gwh))]),
+                row_upper=np.concatenate([balance, season_gwh[:, season]]),
             )
-            solution = solver.solve(program, f"Dispatch for {system.years[y]}")
+            solution = solver.solve(program, f"Dispatch for {year.number}")
             gwh[:, inside] = solution.x.reshape(-1, count)
             duals[:, inside] = solution.duals[: len(balance)].reshape(-1, count)
             objective += solution.objective / 1000
+        return Activities(*np.split(gwh, most_gwh.starts[1:])), duals, objective
 
-        parts = np.split(gwh, np.cumsum([len(limit) for limit, _ in offers])[:-1])
-        used = dict(zip(ACTIVITIES, parts, strict=True))
-        taken = ratio(used["must_take"], must_take_gwh)  # curtailment falls on all must-take output alike
-        output_gwh = slices.gwh(supply.output_gw) * supply.must_take_share[:, None] * taken[:, None]
-        output_gwh[hydro] += used["hydro"]
-        output_gwh[storage] += used["discharge"]
-        running_cost = output_gwh.sum(axis=2) * supply.variable_om / 1000
-        output_gwh[storage] -= used["charge"]
-        thermal, step_twh = (steps.region, steps.technology), used["thermal"].sum(axis=1) / 1000
-        co2_mt = np.zeros_like(running_cost)
-        starts = np.flatnonzero(np.diff(thermal, prepend=-1).any(axis=0))  # of each plant's steps
-        output_gwh[steps.region[starts], steps.technology[starts]] += np.add.reduceat(used["thermal"], starts)
-        np.add.at(running_cost, thermal, step_twh * step_cost)
-        np.add.at(co2_mt, thermal, step_twh * steps.heat_rate * system.co2_tonnes_per_mmbtu[steps.technology])
-        return Dispatch(
-            slices,
-            self._without_scarcity(duals, system.voll[y], steps.region, step_cost * (steps.gw > 1e-9)),
-            output_gwh,
-            used["flow"],
-            running_cost,
-            co2_mt,
-            (must_take_gwh - used["must_take"]).sum(axis=1) / 1000,
-            used["shed"].sum(axis=1) / 1000,
-            objective,
-        )
-
-    def _without_scarcity(
-        self, duals: np.ndarray, voll: float, step_region: np.ndarray, step_cost: np.ndarray
-    ) -> np.ndarray:
-        """Count scarcity once: where shed load sets the dual, here or over a tie, use the dearest unit."""
-        dearest = np.zeros(len(duals))
-        np.maximum.at(dearest, step_region, step_cost)
-        scarce = duals > max(voll / 2, dearest.max())
-        dearest = np.where(dearest > 0, dearest, dearest.max())
-        return np.where(scarce, dearest[:, None], duals).clip(0, voll)
-
-    def _matrix(self, step_region: np.ndarray, slice_count: int) -> sparse.csc_array:
+    def _matrix(self, supply: Supply, slice_count: int) -> sparse.csc_array:
         """Rows: each region's balance by slice; then hydro energy, storage output and storage balance."""
-        if slice_count not in self._matrices:
-            system = self.system
-            count = len(system.regions)
-            hydro, storage = plants_of(system, "hydro"), plants_of(system, "storage")
-            stores, delivered = members(storage[0], count), 1 - system.settings.dispatch.tie_loss
-            into_region = [
-                members(step_region, count),
-                np.eye(count),
-                members(hydro[0], count),
-                stores,
-                -stores,
-                delivered * system.enters - system.leaves,
-                np.eye(count),
-            ]
-            first = dict(zip(ACTIVITIES, np.cumsum([0, *map(len, into_region)]), strict=False))
-            by_slice = sparse.csr_array(np.vstack(into_region).T)
+        count = len(self.regions.names)
+        stores = members(supply.storage.region, count)
+        into_region = Activities(
+            thermal=members(supply.steps.plant.region, count),
+            must_take=np.eye(count),
+            hydro=members(supply.hydro.region, count),
+            discharge=stores,
+            charge=-stores,
+            flow=(1 - self.settings.tie_loss) * self.ties.enters - self.ties.leaves,
+            shed=np.eye(count),
+        )
+        by_slice = sparse.csr_array(np.vstack(into_region).T)
+        picks = {
+            name: sparse.eye_array(len(rows), by_slice.shape[1], k=start, format="csr")
+            for name, rows, start in zip(Activities._fields, into_region, into_region.starts, strict=True)
+        }
+        efficiency = sparse.diags_array(supply.technologies.round_trip_efficiency[supply.storage.technology])
+        by_season = sparse.vstack(
+            [picks["hydro"], picks["discharge"], picks["discharge"] - efficiency @ picks["charge"]]
+        )
+        blocks = [
+            sparse.kron(by_slice, sparse.eye_array(slice_count), format="csr"),
+            sparse.kron(by_season, np.ones((1, slice_count)), format="csr"),
+        ]
+        return sparse.vstack(blocks, format="csc")
 
-            def each(activity: str, rows: int) -> sparse.csr_array:
-                return sparse.eye_array(rows, by_slice.shape[1], k=first[activity], format="csr")
 
-            efficiency = sparse.diags_array(system.technology["round_trip_efficiency"][storage[1]])
-            discharge, charge = each("discharge", len(stores)), each("charge", len(stores))
-            by_season = sparse.vstack(
-                [each("hydro", len(hydro[0])), discharge, discharge - efficiency @ charge]
-            )
-            blocks = [
-                sparse.kron(by_slice, sparse.eye_array(slice_count), format="csr"),
-                sparse.kron(by_season, np.ones((1, slice_count)), format="csr"),
-            ]
-            self._matrices[slice_count] = sparse.vstack(blocks, format="csc")
-        return self._matrices[slice_count]
+def _gross_output(supply: Supply, slices: Slices, gwh: Activities, most_gwh: Activities) -> np.ndarray:
+    """(region, technology, slice), GWh. Curtailment falls on all must-take output alike."""
+    taken = ratio(gwh.must_take, most_gwh.must_take)
+    output_gwh = slices.gwh(supply.output_gw) * supply.must_take_share[:, None] * taken[:, None]
+    output_gwh[supply.hydro] += gwh.hydro
+    output_gwh[supply.storage] += gwh.discharge
+    return output_gwh + supply.by_plant(gwh.thermal)
+
+
+def _without_scarcity(duals: np.ndarray, voll: float, steps: Steps, step_cost: np.ndarray) -> np.ndarray:
+    """Count scarcity once: where shed load sets the dual, here or over a tie, use the dearest unit."""
+    dearest = np.zeros(len(duals))
+    np.maximum.at(dearest, steps.plant.region, step_cost * (steps.gw > _LEAST_STEP_GW))
+    is_scarce = duals > max(voll / 2, dearest.max())
+    dearest = np.where(dearest > 0, dearest, dearest.max())
+    return np.where(is_scarce, dearest[:, None], duals).clip(0, voll)

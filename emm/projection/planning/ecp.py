@@ -1,6 +1,5 @@
-"""Plan one year: put its numbers into the LP, and read the plan back."""
+"""Plan one year: put its numbers into the LP, and read the plan back. Keys name the LP's parameters."""
 
-import gc
 from dataclasses import replace
 from typing import Any
 
@@ -8,72 +7,27 @@ import numpy as np
 
 from emm.arrays import members, ratio
 from emm.projection import finance
+from emm.projection.given.records import Given
+from emm.projection.given.years import Year
 from emm.projection.planning import reserve_row
-from emm.projection.planning.compiled import CompiledModel
 from emm.projection.planning.costs import build_costs
-from emm.projection.planning.model import Structure, build_model
+from emm.projection.planning.expectations import expectations
+from emm.projection.planning.program import PlanningProgram
 from emm.projection.points import Slices, tie_breakers
 from emm.projection.records import Plan
 from emm.projection.risk import Risk
-from emm.projection.state import State
-from emm.projection.supply import Supply, heat_price, plants_of
-from emm.solver import Solution, Solver
+from emm.projection.state import Past
+from emm.projection.supply import Supply
+from emm.solver import Solution
+
+Numbers = dict[str, Any]
 
 _FIRM_FEE = 0.05  # $/kW a season, so that firm trade that helps nobody is not made
 _TIE_LIFE_YEARS = 50
 _STRICT_PAYMENT = 1000  # $/MWh: where no payment is allowed, only an impossible standard is missed
-
-
-class Planner:
-    """The LP. Its shape is the same in every year, so each solve starts from the last basis."""
-
-    def __init__(self, supply: Supply, slices: Slices) -> None:
-        system, steps = supply.system, supply.steps
-        self.buildable = np.nonzero(system.buildable)
-        self.new_thermal = np.nonzero(system.buildable & system.is_kind("thermal"))
-        self.new_must_take = np.nonzero(system.buildable & system.is_kind("variable", "steady", "hydro"))
-        self.retirable = np.nonzero(
-            (system.base_gw * system.technology["early_retirement_share"] > 0) & system.is_kind("thermal")
-        )
-
-        def named(at: tuple[np.ndarray, ...]) -> list[tuple[str, str]]:
-            return [(system.regions[r], system.technologies[t]) for r, t in zip(*at, strict=True)]
-
-        storage = plants_of(system, "storage")
-        ties = [
-            (system.regions[a], system.regions[b])
-            for a, b in zip(system.tie_from, system.tie_to, strict=True)
-        ]
-        self.structure = Structure(
-            system.regions,
-            slices.season.tolist(),
-            [(*plant, step) for step, plant in enumerate(named((steps.region, steps.technology)))],
-            named(self.buildable),
-            named(self.new_thermal),
-            named(self.new_must_take),
-            named(self.retirable),
-            named(plants_of(system, "hydro")),
-            dict(
-                zip(
-                    named(storage),
-                    system.technology["round_trip_efficiency"][storage[1]].tolist(),
-                    strict=True,
-                )
-            ),
-            dict(zip(ties, system.corridor_of.tolist(), strict=True)),
-            dict(zip(system.regions, system.market_of.tolist(), strict=True)),
-            set(np.compress(system.technology["renewable"], system.technologies)),
-            reserve_row.SEGMENTS,
-            system.settings.dispatch.tie_loss,
-        )
-        collecting = gc.isenabled()
-        gc.disable()  # the collector would walk the growing model again and again
-        try:
-            self.compiled = CompiledModel(build_model(self.structure))
-        finally:
-            if collecting:
-                gc.enable()
-        self.solver = Solver(system.settings.solver)
+# Credits hold only near the last plan, so each round lets wind, solar and storage move this much of the last.
+_SHRINKING_REACH = 0.25
+_SOLVER_NOISE = 1e-9
 
 
 class YearPlanner:
@@ -81,74 +35,71 @@ class YearPlanner:
 
     def __init__(
         self,
-        planner: Planner,
-        state: State,
-        y: int,
+        given: Given,
+        program: PlanningProgram,
+        year: Year,
+        past: Past,
+        *,
         standing: Supply,
         slices: Slices,
         co2_price: float,
         outlook_twh: np.ndarray,
     ) -> None:
-        self.planner, self.state, self.y, self.standing, self.slices = planner, state, y, standing, slices
-        self.system = system = standing.system
-        self.costs = build_costs(system, state, y, standing.fleet)
-        gap = state["revenue_gap"][y - 1] if y else np.ones(len(system.regions))
-        self.target = reserve_row.target(system, self.costs.turbine_usd_per_kw_year, gap)
-        self.tie_gw = state["tie_capacity"][y - 1] if y else system.base_tie_gw
-
-        count = system.settings.planning.foresight_years
-        weights = (1 + finance.real_rate(system.settings.finance)) ** -np.arange(count, dtype=float)
-        weights /= weights.sum()
-        ahead = slice(y, y + count)
-        # A cap's shadow price is expected to last.
-        co2_prices = np.maximum(system.carbon_price[ahead], co2_price * (co2_price > system.carbon_price[y]))
-        self.heat_price = np.tensordot(weights, heat_price(system, ahead, co2_prices), axes=1)
-        # Growth can be built for when it comes; a coming fall lowers what a plant built now will sell.
-        self.lasting_share = np.minimum(ratio(weights @ outlook_twh[ahead], outlook_twh[y], 1), 1)
-        self._data = self._standing_data()
+        self.given, self.program, self.year, self.past = given, program, year, past
+        self.standing, self.slices = standing, slices
+        self.rule = reserve_row.reserve_rule(given.settings.planning, given.regions)
+        self.costs = build_costs(given, year, past, standing.fleet)
+        self.expected = expectations(given, year, co2_price, outlook_twh)
+        gap = np.ones(len(given.regions.names)) if year.is_base else past.last("revenue_gap")
+        self.target = reserve_row.target(
+            self.costs.turbine_usd_per_kw_year, gap, given.settings.planning.mefac
+        )
+        self.tie_gw = given.ties.base_gw if year.is_base else past.last("tie_capacity")
+        self._lasting_numbers = self._plant_numbers() | self._trade_numbers()
 
     def first_guess(self) -> Plan:
         """Last year's builds and firm trade again, so that the first credits are near the final ones."""
-        costs, none, last = self.costs, np.zeros_like(self.system.base_gw), max(self.y - 1, 0)
-        chosen_gw = self.state["added"][last] - self.system.announced_gw[last].clip(min=0)
+        plants, costs, none = self.given.plants, self.costs, np.zeros_like(self.target)
+        chosen_gw = self.past.last("added") - plants.announced_gw[max(self.year.index - 1, 0)].clip(min=0)
         return Plan(
-            *(chosen_gw.clip(0, costs.room_gw) * self.system.buildable, none),
-            *(costs.overnight_usd_per_kw, costs.capital_usd_per_kw, costs.charge_usd_per_kw_year),
-            *(self.state["firm_trade"][last], self.tie_gw),
-            *(none[:, 0], none[:, 0], none[:, 0], self.target, self.target),
+            built_gw=chosen_gw.clip(0, costs.room_gw) * plants.buildable,
+            retired_gw=np.zeros_like(chosen_gw),
+            overnight_usd_per_kw=costs.overnight_usd_per_kw,
+            capital_usd_per_kw=costs.capital_usd_per_kw,
+            charge_usd_per_kw_year=costs.charge_usd_per_kw_year,
+            firm_trade_gw=self.past.last("firm_trade"),
+            tie_gw=self.tie_gw,
+            tie_investment=none,
+            credit_price=none,
+            credit_shortfall_twh=none,
+            target=self.target,
+            expected=self.target,
         )
 
     def improve(self, last: Plan, risk: Risk, rounds_done: int) -> Plan:
         """A new plan, with the reserve rule made straight about the last plan and its `risk`."""
-        system, planner = self.system, self.planner
-        required = reserve_row.requirement(risk, self.target)
-        program = planner.compiled.program(self.data(last, risk, required, rounds_done))
-        plan = self._read(planner.solver.solve(program, f"Planning for {system.years[self.y]}"), last, risk)
+        required = reserve_row.requirement(self.rule, risk, self.target)
+        lp = self.program.compiled.program(self.numbers(last, risk, required, rounds_done))
+        plan = self._read(self.program.solver.solve(lp, f"Planning for {self.year.number}"), last, risk)
         change_gw = self._firm_gw(plan, required) - self._firm_gw(last, required)
-        return replace(plan, expected=reserve_row.expected(risk, required, change_gw, self.target))
+        return replace(plan, expected=reserve_row.expected(self.rule, risk, required, change_gw, self.target))
 
-    def data(
-        self, last: Plan, risk: Risk, required: reserve_row.Requirement, rounds_done: int
-    ) -> dict[str, Any]:
-        system, planner, y = self.system, self.planner, self.y
-        load_gw = risk.load.gw * self.lasting_share[:, None] + np.maximum(-system.foreign_gw, 0)[:, None]
-        limit_gw = (
-            np.outer(risk.peak_gw, system.new_plant["build_limit_share"]) - self.standing.fleet.added_gw
+    def numbers(self, last: Plan, risk: Risk, required: reserve_row.Requirement, rounds_done: int) -> Numbers:
+        given, program, standards = self.given, self.program, self.given.standards
+        load_gw = (
+            risk.load.gw * self.expected.lasting_share[:, None] + given.regions.foreign_exports_gw[:, None]
         )
-        most_gw = limit_gw.clip(0, self.costs.room_gw) * (y >= system.new_plant["lead_years"])
-        least_gw = np.zeros_like(most_gw)
-        if rounds_done:
-            # The credits of wind, solar and storage hold only near the last plan, so these move less.
-            reach_gw = np.where(system.is_kind("thermal"), np.inf, most_gw * 0.25**rounds_done)
-            least_gw = np.clip(last.built_gw - reach_gw, 0, most_gw)
-            most_gw = np.minimum(last.built_gw + reach_gw, most_gw)
-        standing_twh = (self.standing.output_gw @ system.hours * system.credits_per_mwh).sum(axis=1) / 1000
-        return self._data | {
-            "capacity.least_build_gw": least_gw[planner.buildable],
-            "capacity.most_build_gw": most_gw[planner.buildable],
+        least_gw, most_gw = self._build_bounds(last, risk.peak_gw, rounds_done)
+        due_twh = self._credits_due_twh(risk)
+        earned_twh = (self.standing.output_gw @ given.calendar.hours * standards.credits_per_mwh).sum(
+            axis=1
+        ) / 1000
+        return self._lasting_numbers | {
+            "capacity.least_build_gw": least_gw[program.buildable],
+            "capacity.most_build_gw": most_gw[program.buildable],
             "energy.net_load_twh": self.slices.gwh(load_gw - self.standing.must_take_gw) / 1000,
-            "reserve.build_credit": required.credit[planner.buildable],
-            "reserve.retire_credit": required.credit[planner.retirable],
+            "reserve.build_credit": required.credit[program.buildable],
+            "reserve.retire_credit": required.credit[program.retirable],
             "reserve.import_credit": required.import_credit,
             "reserve.safe_gw": required.safe_gw + self._firm_gw(last, required),
             "reserve.width_gw": required.width_gw,
@@ -157,105 +108,117 @@ class YearPlanner:
             "reserve.target": required.bound,
             "reserve.penalty": required.penalty,
             "standard.missing_twh": np.where(
-                self._credits_due_twh(risk) @ system.in_market > 0,
-                (self._credits_due_twh(risk) - standing_twh) @ system.in_market,
-                -np.inf,
+                due_twh @ standards.in_market > 0, (due_twh - earned_twh) @ standards.in_market, -np.inf
             ),
         }
 
+    def _build_bounds(
+        self, last: Plan, peak_gw: np.ndarray, rounds_done: int
+    ) -> tuple[np.ndarray, np.ndarray]:
+        new_plants = self.given.new_plants
+        limit_gw = np.outer(peak_gw, new_plants.build_limit_share) - self.standing.fleet.added_gw
+        most_gw = limit_gw.clip(0, self.costs.room_gw) * (self.year.index >= new_plants.lead_years)
+        if not rounds_done:
+            return np.zeros_like(most_gw), most_gw
+        is_thermal = self.given.technologies.is_kind("thermal")
+        reach_gw = np.where(is_thermal, np.inf, most_gw * _SHRINKING_REACH**rounds_done)
+        return np.clip(last.built_gw - reach_gw, 0, most_gw), np.minimum(last.built_gw + reach_gw, most_gw)
+
     def _credits_due_twh(self, risk: Risk) -> np.ndarray:
-        return self.system.renewable_standard[self.y] * risk.load.sales_twh.sum(axis=1)
+        return self.given.standards.share_of_sales[self.year.index] * risk.load.total_twh
 
     def _firm_gw(self, plan: Plan, required: reserve_row.Requirement) -> np.ndarray:
-        system = self.system
-        plants_gw = np.einsum("rt,rtz->rz", plan.built_gw - plan.retired_gw, required.credit)
-        bought_gw, sold_gw = system.enters.T @ plan.firm_trade_gw, system.leaves.T @ plan.firm_trade_gw
+        """What a plan adds to each region's firm capacity in each season."""
+        ties = self.given.ties
+        plants_gw = np.einsum("rt,rts->rs", plan.built_gw - plan.retired_gw, required.credit)
+        bought_gw, sold_gw = ties.enters.T @ plan.firm_trade_gw, ties.leaves.T @ plan.firm_trade_gw
         return plants_gw + required.import_credit * bought_gw - sold_gw
 
-    def _standing_data(self) -> dict[str, Any]:
-        system, planner, supply, slices, y = self.system, self.planner, self.standing, self.slices, self.y
+    def _plant_numbers(self) -> Numbers:
+        given, program, supply, slices = self.given, self.program, self.standing, self.slices
+        new_plants, heat_price, now = given.new_plants, self.expected.heat_price, self.year.index
         hydro_gwh, hydro_season_gwh = supply.hydro_gwh(slices)
         stored, stored_in_season = (gwh / 1000 for gwh in supply.storage_gwh_per_gw(slices))
-        storage_gw = supply.fleet.gw[plants_of(system, "storage")][:, None]
-        saving = self.state["retirement_saving"][max(y - 1, 0)]
+        storage_gw = supply.fleet.gw[program.storage][:, None]
+        saving = self.past.last("retirement_saving")
         retirable_gw = np.minimum(
-            system.base_gw * system.technology["early_retirement_share"], supply.fleet.old_gw
+            given.plants.base_gw * given.technologies.early_retirement_share, supply.fleet.old_gw
         )
         new_cost = (
-            system.new_heat_rate[y] / 1000 * self.heat_price + system.new_cost["variable_om_usd_per_mwh"][y]
+            new_plants.heat_rate_btu_per_kwh[now] / 1000 * heat_price
+            + new_plants.variable_om_usd_per_mwh[now]
         )
-        must_take_twh = slices.gwh(system.new_profile[planner.new_must_take]) / 1000
-        payment = system.settings.policy.compliance_payment
-        return self._trade_data() | {
-            "capacity.annual_cost": self.costs.annual_usd_per_kw_year[planner.buildable],
-            "capacity.most_retire_gw": (retirable_gw * (saving > 0))[planner.retirable],
-            "capacity.retirement_saving": saving[planner.retirable],
+        new_availability = supply.availability[program.new_thermal][:, slices.season]
+        must_take_twh = slices.gwh(given.plants.new_profile[program.new_must_take]) / 1000
+        payment = given.settings.policy.compliance_payment
+        return {
+            "capacity.annual_cost": self.costs.annual_usd_per_kw_year[program.buildable],
+            "capacity.most_retire_gw": (retirable_gw * (saving > 0))[program.retirable],
+            "capacity.retirement_saving": saving[program.retirable],
             "thermal.step_twh": supply.step_gwh(slices) / 1000,
-            "thermal.step_cost": supply.steps.cost(self.heat_price),
-            "thermal.twh_per_gw": supply.availability[planner.new_thermal][:, slices.season]
-            * slices.hours
-            / 1000,
-            "thermal.new_cost": (new_cost - self.costs.production_credit)[planner.new_thermal],
+            "thermal.step_cost": supply.steps.cost(heat_price),
+            "thermal.twh_per_gw": new_availability * slices.hours / 1000,
+            "thermal.new_cost": (new_cost - self.costs.production_credit)[program.new_thermal],
             "reservoirs.slice_twh": hydro_gwh / 1000,
             "reservoirs.season_twh": hydro_season_gwh / 1000,
-            "reservoirs.running_cost": supply.variable_om[plants_of(system, "hydro")],
+            "reservoirs.running_cost": supply.variable_om[program.hydro],
             "stores.slice_twh": stored * storage_gw,
             "stores.slice_twh_per_gw": stored,
             "stores.season_twh": stored_in_season * storage_gw,
             "stores.season_twh_per_gw": stored_in_season,
             "stores.running_cost": supply.storage_cost,
-            "energy.shed_cost": system.voll[y],
+            "energy.shed_cost": self.year.voll,
             "energy.twh_per_gw": must_take_twh,
-            "standard.twh_per_gw": must_take_twh.sum(axis=1) * system.credits_per_mwh[planner.new_must_take],
+            "standard.twh_per_gw": must_take_twh.sum(axis=1)
+            * given.standards.credits_per_mwh[program.new_must_take],
             "standard.payment": _STRICT_PAYMENT if payment is None else payment,
         }
 
-    def _trade_data(self) -> dict[str, Any]:
-        system, slices = self.system, self.slices
-        planning, base_gw = system.settings.planning, system.base_tie_gw
-        size = np.ones_like(system.corridor_gw)
-        np.maximum.at(size, system.corridor_of, ratio(self.tie_gw, base_gw).max(axis=1))
-        most_growth = planning.tie_growth * (self.y >= planning.tie_lead_years)
-        most_gw = self.tie_gw + most_growth * base_gw
-        charge = planning.tie_usd_per_kw * finance.charge_rate(system.settings.finance, _TIE_LIFE_YEARS)
+    def _trade_numbers(self) -> Numbers:
+        settings, ties, slices = self.given.settings, self.given.ties, self.slices
+        planning = settings.planning
+        size = np.ones_like(ties.corridor_gw)
+        np.maximum.at(size, ties.corridor_of, ratio(self.tie_gw, ties.base_gw).max(axis=1))
+        most_growth = planning.tie_growth * (self.year.index >= planning.tie_lead_years)
+        most_gw = self.tie_gw + most_growth * ties.base_gw
+        charge = planning.tie_usd_per_kw * finance.charge_rate(settings.finance, _TIE_LIFE_YEARS)
         one = np.ones(1)
         return {
             "trade.size": size,
-            "trade.most_growth": most_growth * (system.corridor_gw > 0),
-            "trade.growth_cost": charge * system.corridor_gw,
-            "trade.size_per_twh": ratio(one, base_gw[:, slices.season] * slices.hours / 1000),
+            "trade.most_growth": most_growth * (ties.corridor_gw > 0),
+            "trade.growth_cost": charge * ties.corridor_gw,
+            "trade.size_per_twh": ratio(one, ties.base_gw[:, slices.season] * slices.hours / 1000),
             "trade.most_twh": most_gw[:, slices.season] * slices.hours / 1000,
-            "trade.size_per_gw": ratio(one, base_gw),
+            "trade.size_per_gw": ratio(one, ties.base_gw),
             "trade.most_firm_gw": most_gw,
-            "trade.hurdle": system.settings.dispatch.hurdle_usd_per_mwh + tie_breakers(len(base_gw)),
-            "trade.firm_fee": _FIRM_FEE + tie_breakers(len(base_gw)),
+            "trade.hurdle": settings.dispatch.hurdle_usd_per_mwh + tie_breakers(len(ties.ends)),
+            "trade.firm_fee": _FIRM_FEE + tie_breakers(len(ties.ends)),
         }
 
     def _read(self, solution: Solution, last: Plan, risk: Risk) -> Plan:
-        system, planner = self.system, self.planner
+        program, ties, standards = self.program, self.given.ties, self.given.standards
 
         def level(name: str) -> np.ndarray:
-            values = solution.x[planner.compiled.columns[name]]
-            return np.where(values > 1e-9, values, 0)
+            values = solution.x[program.compiled.columns[name]]
+            return np.where(values > _SOLVER_NOISE, values, 0)
 
-        built_gw, retired_gw = np.zeros_like(system.base_gw), np.zeros_like(system.base_gw)
-        built_gw[planner.buildable], retired_gw[planner.retirable] = (
-            level("capacity.build"),
-            level("capacity.retire"),
-        )
+        built_gw, retired_gw = np.zeros((2, *last.built_gw.shape))
+        built_gw[program.buildable] = level("capacity.build")
+        retired_gw[program.retirable] = level("capacity.retire")
         growth = level("trade.growth")
-        ends = (members(system.corridor_of, len(growth)).T @ (system.leaves + system.enters)) > 0
+        ends = (
+            members(ties.corridor_of, len(growth)).T @ (ties.leaves + ties.enters)
+        ) > 0  # (corridor, region)
         due_twh = self._credits_due_twh(risk)
-        share_of_market = ratio(due_twh, (due_twh @ system.in_market)[system.market_of])
+        share_of_market = ratio(due_twh, (due_twh @ standards.in_market)[standards.market_of])
+        market_price = solution.duals[program.compiled.rows["standard.credits"]].clip(min=0)
         return replace(
             last,
             built_gw=built_gw,
             retired_gw=retired_gw,
             firm_trade_gw=level("trade.firm").reshape(self.tie_gw.shape),
-            tie_gw=self.tie_gw + growth[system.corridor_of, None] * system.base_tie_gw,
-            tie_investment=growth * system.corridor_gw * system.settings.planning.tie_usd_per_kw @ ends / 2,
-            credit_price=solution.duals[planner.compiled.rows["standard.credits"]].clip(min=0)[
-                system.market_of
-            ],
-            credit_shortfall_twh=level("standard.shortfall")[system.market_of] * share_of_market,
+            tie_gw=self.tie_gw + growth[ties.corridor_of, None] * ties.base_gw,
+            tie_investment=growth * ties.corridor_gw * self.given.settings.planning.tie_usd_per_kw @ ends / 2,
+            credit_price=market_price[standards.market_of],
+            credit_shortfall_twh=level("standard.shortfall")[standards.market_of] * share_of_market,
         )

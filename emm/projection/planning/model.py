@@ -3,6 +3,8 @@
 Energy is in TWh, capacity in GW and money in million $ a year, so costs are $/MWh and $/kW-year as they
 stand. Every number that changes is a mutable parameter. Each coefficient and bound is a constant times at
 most one parameter, which lets `compiled.py` refill the matrix without Pyomo.
+
+Indices are r for region, t for technology, s for slice, z for season and k for segment or market.
 """
 
 from collections import defaultdict
@@ -36,193 +38,233 @@ class Structure:
     tie_loss: float
 
 
-def build_model(given: Structure) -> pyo.ConcreteModel:
+def build_model(structure: Structure) -> pyo.ConcreteModel:
     model = pyo.ConcreteModel("planning")
     for name, items, size in (
-        ("regions", given.regions, 1),
-        ("slices", range(len(given.season_of_slice)), 1),
-        ("seasons", sorted(set(given.season_of_slice)), 1),
-        ("segments", range(given.segments), 1),
-        ("steps", given.steps, 3),
-        ("buildable", given.buildable, 2),
-        ("new_thermal", given.new_thermal, 2),
-        ("new_must_take", given.new_must_take, 2),
-        ("retirable", given.retirable, 2),
-        ("hydro", given.hydro, 2),
-        ("storage", given.storage, 2),
-        ("ties", given.corridor_of, 2),
-        ("corridors", sorted(set(given.corridor_of.values())), 1),
-        ("markets", sorted(set(given.market_of.values())), 1),
+        ("regions", structure.regions, 1),
+        ("slices", range(len(structure.season_of_slice)), 1),
+        ("seasons", sorted(set(structure.season_of_slice)), 1),
+        ("segments", range(structure.segments), 1),
+        ("steps", structure.steps, 3),
+        ("buildable", structure.buildable, 2),
+        ("new_thermal", structure.new_thermal, 2),
+        ("new_must_take", structure.new_must_take, 2),
+        ("retirable", structure.retirable, 2),
+        ("hydro", structure.hydro, 2),
+        ("storage", structure.storage, 2),
+        ("ties", structure.corridor_of, 2),
+        ("corridors", sorted(set(structure.corridor_of.values())), 1),
+        ("markets", sorted(set(structure.market_of.values())), 1),
     ):
         model.add_component(name, pyo.Set(initialize=list(items), dimen=size))
     blocks = (capacity, thermal, reservoirs, stores, trade, energy, reserve, standard)
     for fill in blocks:
         model.add_component(fill.__name__, block := pyo.Block())
-        fill(block, model, given)
+        fill(block, model, structure)
     model.cost = pyo.Objective(expr=sum(model.component(fill.__name__).cost for fill in blocks))
     return model
 
 
-def capacity(b: Any, m: Any, given: Structure) -> None:
+def capacity(block: Any, model: Any, structure: Structure) -> None:
     """Builds at their annual cost; retirements save what the plant loses."""
-    b.least_build_gw, b.most_build_gw, b.annual_cost = (_data(m.buildable) for _ in range(3))
-    b.most_retire_gw, b.retirement_saving = _data(m.retirable), _data(m.retirable)
-    b.build = pyo.Var(m.buildable, bounds=lambda _, *p: (b.least_build_gw[p], b.most_build_gw[p]))
-    b.retire = _up_to(b.most_retire_gw)
-    b.cost = _priced(b.build, b.annual_cost) - _priced(b.retire, b.retirement_saving)
+    block.least_build_gw, block.most_build_gw, block.annual_cost = (_data(model.buildable) for _ in range(3))
+    block.most_retire_gw, block.retirement_saving = _data(model.retirable), _data(model.retirable)
+    block.build = pyo.Var(
+        model.buildable, bounds=lambda _, *p: (block.least_build_gw[p], block.most_build_gw[p])
+    )
+    block.retire = _up_to(block.most_retire_gw)
+    block.cost = _priced(block.build, block.annual_cost) - _priced(block.retire, block.retirement_saving)
 
 
-def thermal(b: Any, m: Any, given: Structure) -> None:
+def thermal(block: Any, model: Any, structure: Structure) -> None:
     """Standing steps run up to their limit, and new plant up to `availability × build`."""
-    b.step_twh, b.step_cost = _data(m.steps * m.slices), _data(m.steps)
-    b.twh_per_gw, b.new_cost = _data(m.new_thermal * m.slices), _data(m.new_thermal)
-    b.output = _up_to(b.step_twh)
-    b.new_output = pyo.Var(m.new_thermal * m.slices, bounds=(0, None))
-    b.within_build = pyo.Constraint(
-        m.new_thermal * m.slices,
-        rule=lambda _, r, t, s: b.new_output[r, t, s] - b.twh_per_gw[r, t, s] * m.capacity.build[r, t] <= 0,
+    block.step_twh, block.step_cost = _data(model.steps * model.slices), _data(model.steps)
+    block.twh_per_gw, block.new_cost = _data(model.new_thermal * model.slices), _data(model.new_thermal)
+    block.output = _up_to(block.step_twh)
+    block.new_output = pyo.Var(model.new_thermal * model.slices, bounds=(0, None))
+    block.within_build = pyo.Constraint(
+        model.new_thermal * model.slices,
+        rule=lambda _, r, t, s: (
+            block.new_output[r, t, s] - block.twh_per_gw[r, t, s] * model.capacity.build[r, t] <= 0
+        ),
     )
-    b.cost = _priced_by_slice(b.output, b.step_cost) + _priced_by_slice(b.new_output, b.new_cost)
+    block.cost = _priced_by_slice(block.output, block.step_cost) + _priced_by_slice(
+        block.new_output, block.new_cost
+    )
 
 
-def reservoirs(b: Any, m: Any, given: Structure) -> None:
+def reservoirs(block: Any, model: Any, structure: Structure) -> None:
     """Hydro output beyond the run of the river stays within each season's water."""
-    b.slice_twh, b.season_twh, b.running_cost = (
-        _data(m.hydro * m.slices),
-        _data(m.hydro * m.seasons),
-        _data(m.hydro),
+    block.slice_twh, block.season_twh, block.running_cost = (
+        _data(model.hydro * model.slices),
+        _data(model.hydro * model.seasons),
+        _data(model.hydro),
     )
-    b.output = _up_to(b.slice_twh)
-    b.water = pyo.Constraint(
-        m.hydro * m.seasons,
-        rule=lambda _, r, t, z: _in_season(b.output, (r, t), z, given) <= b.season_twh[r, t, z],
+    block.output = _up_to(block.slice_twh)
+    block.water = pyo.Constraint(
+        model.hydro * model.seasons,
+        rule=lambda _, r, t, z: _in_season(block.output, (r, t), z, structure) <= block.season_twh[r, t, z],
     )
-    b.cost = _priced_by_slice(b.output, b.running_cost)
+    block.cost = _priced_by_slice(block.output, block.running_cost)
 
 
-def stores(b: Any, m: Any, given: Structure) -> None:
+def stores(block: Any, model: Any, structure: Structure) -> None:
     """Storage gives back what it took in the same season, less losses, and at most its duration a day."""
-    b.slice_twh, b.slice_twh_per_gw = _data(m.storage * m.slices), _data(m.storage * m.slices)
-    b.season_twh, b.season_twh_per_gw = _data(m.storage * m.seasons), _data(m.storage * m.seasons)
-    b.running_cost = _data(m.storage)
-    b.charge = pyo.Var(m.storage * m.slices, bounds=(0, None))
-    b.discharge = pyo.Var(m.storage * m.slices, bounds=(0, None))
+    block.slice_twh, block.slice_twh_per_gw = (
+        _data(model.storage * model.slices),
+        _data(model.storage * model.slices),
+    )
+    block.season_twh, block.season_twh_per_gw = (
+        _data(model.storage * model.seasons),
+        _data(model.storage * model.seasons),
+    )
+    block.running_cost = _data(model.storage)
+    block.charge = pyo.Var(model.storage * model.slices, bounds=(0, None))
+    block.discharge = pyo.Var(model.storage * model.slices, bounds=(0, None))
 
     def built(plant: Plant, per_gw: Any) -> Any:
-        return per_gw * m.capacity.build[plant] if plant in m.buildable else 0
+        return per_gw * model.capacity.build[plant] if plant in model.buildable else 0
 
-    @b.Constraint(m.storage * m.slices)
+    @block.Constraint(model.storage * model.slices)
     def power(_: Any, r: str, t: str, s: int) -> Any:
-        moved = b.charge[r, t, s] + b.discharge[r, t, s]
-        return moved - built((r, t), b.slice_twh_per_gw[r, t, s]) <= b.slice_twh[r, t, s]
+        moved = block.charge[r, t, s] + block.discharge[r, t, s]
+        return moved - built((r, t), block.slice_twh_per_gw[r, t, s]) <= block.slice_twh[r, t, s]
 
-    @b.Constraint(m.storage * m.seasons)
+    @block.Constraint(model.storage * model.seasons)
     def duration(_: Any, r: str, t: str, z: int) -> Any:
-        given_back = _in_season(b.discharge, (r, t), z, given)
-        return given_back - built((r, t), b.season_twh_per_gw[r, t, z]) <= b.season_twh[r, t, z]
+        given_back = _in_season(block.discharge, (r, t), z, structure)
+        return given_back - built((r, t), block.season_twh_per_gw[r, t, z]) <= block.season_twh[r, t, z]
 
-    @b.Constraint(m.storage * m.seasons)
+    @block.Constraint(model.storage * model.seasons)
     def losses(_: Any, r: str, t: str, z: int) -> Any:
-        taken = _in_season(b.charge, (r, t), z, given)
-        return _in_season(b.discharge, (r, t), z, given) - given.storage[r, t] * taken == 0
+        taken = _in_season(block.charge, (r, t), z, structure)
+        return _in_season(block.discharge, (r, t), z, structure) - structure.storage[r, t] * taken == 0
 
-    b.cost = _priced_by_slice(b.discharge, b.running_cost)
+    block.cost = _priced_by_slice(block.discharge, block.running_cost)
 
 
-def trade(b: Any, m: Any, given: Structure) -> None:
+def trade(block: Any, model: Any, structure: Structure) -> None:
     """Energy and firm trade each fit in a corridor. Its size is a multiple of the base year's limits."""
-    b.size, b.most_growth, b.growth_cost = (_data(m.corridors) for _ in range(3))
-    b.size_per_twh, b.most_twh = _data(m.ties * m.slices), _data(m.ties * m.slices)
-    b.size_per_gw, b.most_firm_gw = _data(m.ties * m.seasons), _data(m.ties * m.seasons)
-    b.hurdle, b.firm_fee = _data(m.ties), _data(m.ties)
-    b.growth, b.flow, b.firm = _up_to(b.most_growth), _up_to(b.most_twh), _up_to(b.most_firm_gw)
+    block.size, block.most_growth, block.growth_cost = (_data(model.corridors) for _ in range(3))
+    block.size_per_twh, block.most_twh = _data(model.ties * model.slices), _data(model.ties * model.slices)
+    block.size_per_gw, block.most_firm_gw = (
+        _data(model.ties * model.seasons),
+        _data(model.ties * model.seasons),
+    )
+    block.hurdle, block.firm_fee = _data(model.ties), _data(model.ties)
+    block.growth, block.flow, block.firm = (
+        _up_to(block.most_growth),
+        _up_to(block.most_twh),
+        _up_to(block.most_firm_gw),
+    )
     ties_in = defaultdict(list)
-    for tie, corridor in given.corridor_of.items():
+    for tie, corridor in structure.corridor_of.items():
         ties_in[corridor].append(tie)
 
     def fits(sent: Any, size_per_unit: Any) -> Callable[..., Any]:
         return lambda _, c, when: (
-            sum(size_per_unit[*tie, when] * sent[*tie, when] for tie in ties_in[c]) - b.growth[c] <= b.size[c]
+            sum(size_per_unit[*tie, when] * sent[*tie, when] for tie in ties_in[c]) - block.growth[c]
+            <= block.size[c]
         )
 
-    b.flow_limit = pyo.Constraint(m.corridors * m.slices, rule=fits(b.flow, b.size_per_twh))
-    b.firm_limit = pyo.Constraint(m.corridors * m.seasons, rule=fits(b.firm, b.size_per_gw))
-    fees = _priced_by_slice(b.flow, b.hurdle) + _priced_by_slice(b.firm, b.firm_fee)
-    b.cost = fees + _priced(b.growth, b.growth_cost)
+    block.flow_limit = pyo.Constraint(
+        model.corridors * model.slices, rule=fits(block.flow, block.size_per_twh)
+    )
+    block.firm_limit = pyo.Constraint(
+        model.corridors * model.seasons, rule=fits(block.firm, block.size_per_gw)
+    )
+    fees = _priced_by_slice(block.flow, block.hurdle) + _priced_by_slice(block.firm, block.firm_fee)
+    block.cost = fees + _priced(block.growth, block.growth_cost)
 
 
-def energy(b: Any, m: Any, given: Structure) -> None:
+def energy(block: Any, model: Any, structure: Structure) -> None:
     """Supply meets load, net of standing must-take output. The dual is the energy price."""
-    b.net_load_twh, b.shed_cost = _data(m.regions * m.slices), _data(m.regions)
-    b.twh_per_gw = _data(m.new_must_take * m.slices)
-    b.spill = pyo.Var(m.regions * m.slices, bounds=(0, None))
-    b.shed = pyo.Var(m.regions * m.slices, bounds=(0, None))
+    block.net_load_twh, block.shed_cost = _data(model.regions * model.slices), _data(model.regions)
+    block.twh_per_gw = _data(model.new_must_take * model.slices)
+    block.spill = pyo.Var(model.regions * model.slices, bounds=(0, None))
+    block.shed = pyo.Var(model.regions * model.slices, bounds=(0, None))
     terms: dict[tuple[str, int], list[Any]] = defaultdict(list)
-    for output in (m.thermal.output, m.thermal.new_output, m.reservoirs.output, m.stores.discharge, b.shed):
+    for output in (
+        model.thermal.output,
+        model.thermal.new_output,
+        model.reservoirs.output,
+        model.stores.discharge,
+        block.shed,
+    ):
         for index, twh in output.items():
             terms[index[0], index[-1]].append(twh)
-    for use in (m.stores.charge, m.trade.flow, b.spill):
+    for use in (model.stores.charge, model.trade.flow, block.spill):
         for index, twh in use.items():
             terms[index[0], index[-1]].append(-twh)
-    for (_, r, s), twh in m.trade.flow.items():
-        terms[r, s].append((1 - given.tie_loss) * twh)
-    for (r, t, s), twh_per_gw in b.twh_per_gw.items():
-        terms[r, s].append(twh_per_gw * m.capacity.build[r, t])
-    b.balance = pyo.Constraint(
-        m.regions * m.slices, rule=lambda _, r, s: sum(terms[r, s]) == b.net_load_twh[r, s]
+    for (_, r, s), twh in model.trade.flow.items():
+        terms[r, s].append((1 - structure.tie_loss) * twh)
+    for (r, t, s), twh_per_gw in block.twh_per_gw.items():
+        terms[r, s].append(twh_per_gw * model.capacity.build[r, t])
+    block.balance = pyo.Constraint(
+        model.regions * model.slices, rule=lambda _, r, s: sum(terms[r, s]) == block.net_load_twh[r, s]
     )
-    b.cost = _priced_by_slice(b.shed, b.shed_cost)
+    block.cost = _priced_by_slice(block.shed, block.shed_cost)
 
 
-def reserve(b: Any, m: Any, given: Structure) -> None:
+def reserve(block: Any, model: Any, structure: Structure) -> None:
     """The reserve row (EMUE): `VOLL × Σ hours × MUE ≤ A × ADJ`.
 
     Each season's firm capacity falls `short` of a safe level, along segments of rising slope.
     """
-    b.build_credit, b.retire_credit = _data(m.buildable * m.seasons), _data(m.retirable * m.seasons)
-    b.import_credit, b.safe_gw = _data(m.regions * m.seasons), _data(m.regions * m.seasons)
-    b.width_gw, b.slope, b.unserved_cost = (_data(m.regions * m.seasons * m.segments) for _ in range(3))
-    b.target, b.penalty = _data(m.regions), _data(m.regions)
-    b.short = _up_to(b.width_gw)
-    b.excess = pyo.Var(m.regions, bounds=(0, None))  # lead times can put the target out of reach
-    terms: dict[tuple[str, int], list[Any]] = defaultdict(list)
-    for (r, t, z), credit in b.build_credit.items():
-        terms[r, z].append(credit * m.capacity.build[r, t])
-    for (r, t, z), credit in b.retire_credit.items():
-        terms[r, z].append(-credit * m.capacity.retire[r, t])
-    for (seller, buyer, z), gw in m.trade.firm.items():
-        terms[seller, z].append(-gw)
-        terms[buyer, z].append(b.import_credit[buyer, z] * gw)
-    for (r, z, _), gw in b.short.items():
-        terms[r, z].append(gw)
-    b.firm = pyo.Constraint(m.regions * m.seasons, rule=lambda _, r, z: sum(terms[r, z]) >= b.safe_gw[r, z])
-
-    @b.Constraint(m.regions)
-    def row(_: Any, r: str) -> Any:
-        left = sum(b.slope[r, z, k] * b.short[r, z, k] for z in m.seasons for k in m.segments)
-        return left - b.excess[r] <= b.target[r]
-
-    b.cost = _priced(b.short, b.unserved_cost) + _priced(b.excess, b.penalty)
-
-
-def standard(b: Any, m: Any, given: Structure) -> None:
-    """Each market has its renewable credits, or pays for what is missing. The dual is the credit price."""
-    b.missing_twh, b.payment = _data(m.markets), _data(m.markets)
-    b.twh_per_gw = _data(m.new_must_take)
-    b.shortfall = pyo.Var(m.markets, bounds=(0, None))
-    terms: dict[int, list[Any]] = defaultdict(list)
-    for plant, twh_per_gw in b.twh_per_gw.items():
-        terms[given.market_of[plant[0]]].append(twh_per_gw * m.capacity.build[plant])
-    for output in (m.thermal.output, m.thermal.new_output):
-        for index, twh in output.items():
-            if index[1] in given.renewable:
-                terms[given.market_of[index[0]]].append(twh)
-    for (r, _), twh in m.energy.spill.items():
-        terms[given.market_of[r]].append(-twh)
-    b.credits = pyo.Constraint(
-        m.markets, rule=lambda _, k: sum(terms[k]) + b.shortfall[k] >= b.missing_twh[k]
+    block.build_credit, block.retire_credit = (
+        _data(model.buildable * model.seasons),
+        _data(model.retirable * model.seasons),
     )
-    b.cost = _priced(b.shortfall, b.payment)
+    block.import_credit, block.safe_gw = (
+        _data(model.regions * model.seasons),
+        _data(model.regions * model.seasons),
+    )
+    block.width_gw, block.slope, block.unserved_cost = (
+        _data(model.regions * model.seasons * model.segments) for _ in range(3)
+    )
+    block.target, block.penalty = _data(model.regions), _data(model.regions)
+    block.short = _up_to(block.width_gw)
+    block.excess = pyo.Var(model.regions, bounds=(0, None))  # lead times can put the target out of reach
+    terms: dict[tuple[str, int], list[Any]] = defaultdict(list)
+    for (r, t, z), credit in block.build_credit.items():
+        terms[r, z].append(credit * model.capacity.build[r, t])
+    for (r, t, z), credit in block.retire_credit.items():
+        terms[r, z].append(-credit * model.capacity.retire[r, t])
+    for (seller, buyer, z), gw in model.trade.firm.items():
+        terms[seller, z].append(-gw)
+        terms[buyer, z].append(block.import_credit[buyer, z] * gw)
+    for (r, z, _), gw in block.short.items():
+        terms[r, z].append(gw)
+    block.firm = pyo.Constraint(
+        model.regions * model.seasons, rule=lambda _, r, z: sum(terms[r, z]) >= block.safe_gw[r, z]
+    )
+
+    @block.Constraint(model.regions)
+    def row(_: Any, r: str) -> Any:
+        left = sum(block.slope[r, z, k] * block.short[r, z, k] for z in model.seasons for k in model.segments)
+        return left - block.excess[r] <= block.target[r]
+
+    block.cost = _priced(block.short, block.unserved_cost) + _priced(block.excess, block.penalty)
+
+
+def standard(block: Any, model: Any, structure: Structure) -> None:
+    """Each market has its renewable credits, or pays for what is missing. The dual is the credit price."""
+    block.missing_twh, block.payment = _data(model.markets), _data(model.markets)
+    block.twh_per_gw = _data(model.new_must_take)
+    block.shortfall = pyo.Var(model.markets, bounds=(0, None))
+    terms: dict[int, list[Any]] = defaultdict(list)
+    for plant, twh_per_gw in block.twh_per_gw.items():
+        terms[structure.market_of[plant[0]]].append(twh_per_gw * model.capacity.build[plant])
+    for output in (model.thermal.output, model.thermal.new_output):
+        for index, twh in output.items():
+            if index[1] in structure.renewable:
+                terms[structure.market_of[index[0]]].append(twh)
+    for (r, _), twh in model.energy.spill.items():
+        terms[structure.market_of[r]].append(-twh)
+    block.credits = pyo.Constraint(
+        model.markets, rule=lambda _, k: sum(terms[k]) + block.shortfall[k] >= block.missing_twh[k]
+    )
+    block.cost = _priced(block.shortfall, block.payment)
 
 
 def _data(index: Any) -> Any:
@@ -242,5 +284,5 @@ def _priced_by_slice(amount: Any, price: Any) -> Any:
     return sum(price[index[:-1]] * variable for index, variable in amount.items())
 
 
-def _in_season(amount: Any, plant: Plant, season: int, given: Structure) -> Any:
-    return sum(amount[*plant, s] for s, z in enumerate(given.season_of_slice) if z == season)
+def _in_season(amount: Any, plant: Plant, season: int, structure: Structure) -> Any:
+    return sum(amount[*plant, s] for s, z in enumerate(structure.season_of_slice) if z == season)

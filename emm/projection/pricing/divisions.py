@@ -3,32 +3,38 @@
 import numpy as np
 
 from emm.arrays import ratio
-from emm.projection.pricing.final import sector_means, sector_sums
-from emm.projection.pricing.regulated import TRACE_TWH
-from emm.projection.system import System
+from emm.projection.given.sales import TRACE_TWH, ActualSales, Services
 
 
-def division_results(system: System, price: np.ndarray, sales_twh: np.ndarray) -> dict[str, np.ndarray]:
-    """Each part of a region keeps its base-year share of a tariff's sales, and its ratio to the price.
+def division_results(
+    services: Services, actual: ActualSales, price: np.ndarray, sales_twh: np.ndarray
+) -> dict[str, np.ndarray]:
+    """Each part of a region keeps its `actual` share of a tariff's sales, and its ratio to the price.
 
-    The shares are fixed and the ratios average to 1, so revenue is conserved. The nation comes last.
+    The shares are fixed and the ratios average to 1, so revenue is conserved.
     """
-    part_twh, region_twh = system.part_sales_twh, system.base_sales_twh[:, None]
-    of_region = part_twh.sum(axis=2, keepdims=True) / region_twh.sum(axis=2, keepdims=True)
-    share = ratio(part_twh, region_twh, of_region)
-    relative = np.where(part_twh > 0, ratio(system.part_price, system.base_price[:, None]), 1)
-    # Base-year sales stay where they were; only a service that is new follows the sector it is billed as.
-    sector = np.where(system.service["share_of_sector"] > 0, system.sector_of, system.tariff_of)
-    sold = share[..., sector] * sales_twh[:, None]
-    weights = sold + TRACE_TWH * of_region
-    revenue = (weights * relative[..., sector] * price[:, None]).sum(axis=0)
-    sold, weights, revenue = (
-        np.vstack([values, values.sum(axis=0)]) for values in (sold.sum(axis=0), weights.sum(axis=0), revenue)
-    )
-    service_price = ratio(revenue, weights, revenue[-1] / weights[-1])
+    region_twh = actual.twh[:, None]
+    of_region = actual.part_twh.sum(axis=2, keepdims=True) / region_twh.sum(axis=2, keepdims=True)
+    share = ratio(actual.part_twh, region_twh, of_region)
+    relative_price = np.where(actual.part_twh > 0, ratio(actual.part_price, actual.price[:, None]), 1)
+    # Actual sales stay where they were; only a service that is new follows the sector it is billed as.
+    sector = np.where(services.share_of_sector > 0, services.sector_of, services.tariff_of)
+    part_twh = share[..., sector] * sales_twh[:, None]
+    part_weight = part_twh + TRACE_TWH * of_region
+    part_revenue = part_weight * relative_price[..., sector] * price[:, None]
+
+    twh, weight, revenue = map(_by_division, (part_twh, part_weight, part_revenue))
+    nation_price = part_revenue.sum(axis=(0, 1)) / part_weight.sum(axis=(0, 1))
+    service_price = ratio(revenue, weight, nation_price)
     return {
-        "division_service_sales": sold,
+        "division_service_sales": twh,
         "division_service_price": service_price,
-        "division_sales": sector_sums(system, sold),
-        "division_price": sector_means(system, service_price, sold),
+        "division_sales": services.sector_sums(twh),
+        "division_price": services.sector_means(service_price, twh),
     }
+
+
+def _by_division(by_part: np.ndarray) -> np.ndarray:
+    """From (region, division, service) to (division, service), with the nation last."""
+    divisions = by_part.sum(axis=0)
+    return np.vstack([divisions, divisions.sum(axis=0)])

@@ -1,95 +1,78 @@
-"""The final price (ELSET): `FRMARG × (competitive + subsidy) + (1 − FRMARG) × regulated`."""
+"""The final price (ELSET): the FRMARG blend of the competitive and the regulated price."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from emm.arrays import ratio
+from emm.projection.given.records import Given
+from emm.projection.given.sales import ALL, EACH_SECTOR, Services
+from emm.projection.one_pass import Pass
 from emm.projection.pricing.competitive import Competitive, competitive_prices
-from emm.projection.pricing.costs import Books
+from emm.projection.pricing.costs import Costs, generation_costs
 from emm.projection.pricing.freezes import frozen_prices
-from emm.projection.pricing.regulated import TRACE_TWH, Regulated, regulated_prices
-from emm.projection.state import COMPONENTS
-from emm.projection.system import System
+from emm.projection.pricing.regulated import Regulated, regulated_prices
+from emm.projection.state import Past
 
 
 @dataclass(frozen=True)
 class Prices:
-    """Arrays are by region and service."""
+    """Arrays are by region and service, and prices are in $/MWh."""
 
-    books: Books
+    services: Services
+    sales_twh: np.ndarray
+    costs: Costs
     regulated: Regulated
     competitive: Competitive
     regulated_price: np.ndarray  # after any freeze
     competitive_price: np.ndarray  # with any subsidy
-    frmarg: np.ndarray
+    frmarg: np.ndarray  # 0 where a freeze sets the final price
     price: np.ndarray
 
-    def by_sector(self, values: np.ndarray) -> np.ndarray:
-        return sector_means(self.books.system, values, self.books.risk.load.sales_twh)
+    def by_sector(self, by_service: np.ndarray) -> np.ndarray:
+        return self.services.sector_means(by_service, self.sales_twh)
 
-    def components(self) -> np.ndarray:
-        """By region and component; they sum to the all-sector price."""
-        books, regulated, competitive = self.books, self.regulated, self.competitive
-        system, twh = books.system, books.risk.load.sales_twh
-        share = self.by_sector(self.frmarg)[:, -1]
-        purchases = books.energy_purchases + books.firm_purchases
-        energy, reliability, residual = (
-            (price * twh).sum(axis=1)
-            for price in (competitive.energy, competitive.reliability, competitive.residual)
-        )
-        parts = {
-            "regulated_running_cost": (1 - share) * books.running_cost,
-            "regulated_net_purchases": (1 - share) * purchases,
-            "regulated_capital": (1 - share) * regulated.capital,
-            "competitive_energy": share * energy,
-            "competitive_reliability": share * reliability,
-            "fixed_om_and_overheads": books.fixed_om_and_overheads,
-            "renewable_credits": (1 - share) * regulated.credit_purchases + share * competitive.credit_cost,
-        }
-        taxable = sum(parts.values()) + regulated.income_tax
-        parts |= {
-            "generation_taxes": regulated.income_tax + system.settings.pricing.gross_receipts_tax * taxable,
-            "dsm": books.risk.load.dsm_cost,
-            "stranded_cost_recovery": share * competitive.recovery,
-            "transmission": regulated.transmission_revenue,
-            "distribution": regulated.distribution_revenue,
-            "regulated_residual": (1 - share) * regulated.residual * books.sales_twh,
-            "competitive_residual": share * residual,
-        }
-        unfrozen = share[:, None] * competitive.price + (1 - share[:, None]) * regulated.price
-        frozen = (self.regulated_price != regulated.price).any(axis=1)
-        parts["rate_freeze"] = frozen * ((self.price - unfrozen) * twh).sum(axis=1)
-        return np.column_stack([parts[name] for name in COMPONENTS]) / books.sales_twh[:, None]
+    def by_region(self, by_service: np.ndarray) -> np.ndarray:
+        return self.by_sector(by_service)[:, ALL]
 
 
-def final_prices(books: Books) -> Prices:
-    system, twh = books.system, books.risk.load.sales_twh
-    regulated = regulated_prices(books)
-    competitive = competitive_prices(books, regulated)
+def blend(frmarg: np.ndarray, competitive: np.ndarray, regulated: np.ndarray) -> np.ndarray:
+    """`FRMARG × competitive + (1 − FRMARG) × regulated`"""
+    return frmarg * competitive + (1 - frmarg) * regulated
 
-    held, is_final = frozen_prices(system, books.state, books.y)
-    freeze = np.nan_to_num(held / sector_means(system, regulated.price, twh)[:, :-1], nan=1)
-    regulated_price = regulated.price * freeze[:, system.sector_of]
+
+def sector_subsidy(regulated: np.ndarray, competitive: np.ndarray) -> np.ndarray:
+    """`regulated × all-sector competitive / all-sector regulated − competitive`, by region and sector.
+
+    It keeps the regulated ratios between sectors, and the competitive total.
+    """
+    return regulated * competitive[:, [ALL]] / regulated[:, [ALL]] - competitive
+
+
+def final_prices(given: Given, solved: Pass, past: Past) -> Prices:
+    services, sales_twh = given.services, solved.load.sales_twh
+    costs = generation_costs(given, solved, past)
+    regulated = regulated_prices(given, solved, costs, past)
+    competitive = competitive_prices(given, solved, costs, regulated, past)
+
+    def by_sector(price: np.ndarray) -> np.ndarray:
+        return services.sector_means(price, sales_twh)
+
+    held, is_final = frozen_prices(given.freezes, solved.year, past)
+    freeze_factor = np.nan_to_num(held / by_sector(regulated.tariffs.price)[:, EACH_SECTOR], nan=1)
+    regulated_price = regulated.tariffs.price * freeze_factor[:, services.sector_of]
     competitive_price = competitive.price
-    if system.settings.pricing.sector_subsidy:
-        regulated_mean, competitive_mean = (
-            sector_means(system, p, twh) for p in (regulated_price, competitive_price)
-        )
-        subsidy = regulated_mean * competitive_mean[:, -1:] / regulated_mean[:, -1:] - competitive_mean
-        competitive_price = competitive_price + subsidy[:, system.sector_of]
-    frmarg = system.frmarg[books.y][:, None] * ~is_final[:, system.sector_of]
-    price = frmarg * competitive_price + (1 - frmarg) * regulated_price
-    return Prices(books, regulated, competitive, regulated_price, competitive_price, frmarg, price)
-
-
-def sector_sums(system: System, by_service: np.ndarray) -> np.ndarray:
-    """The four sectors, then all."""
-    return np.column_stack([by_service @ system.in_sector, by_service.sum(axis=1)])
-
-
-def sector_means(system: System, by_service: np.ndarray, sales_twh: np.ndarray) -> np.ndarray:
-    """Weighted by sales. A sector that has no service takes the all-sector mean."""
-    weights = sales_twh + TRACE_TWH
-    total, weight = sector_sums(system, by_service * weights), sector_sums(system, weights)
-    return ratio(total, weight, total[:, -1:] / weight[:, -1:])
+    if given.settings.pricing.sector_subsidy:
+        subsidy = sector_subsidy(by_sector(regulated_price), by_sector(competitive_price))
+        competitive_price = competitive_price + subsidy[:, services.sector_of]
+    frmarg = solved.year.frmarg[:, None] * ~is_final[:, services.sector_of]
+    return Prices(
+        services=services,
+        sales_twh=sales_twh,
+        costs=costs,
+        regulated=regulated,
+        competitive=competitive,
+        regulated_price=regulated_price,
+        competitive_price=competitive_price,
+        frmarg=frmarg,
+        price=blend(frmarg, competitive_price, regulated_price),
+    )

@@ -1,22 +1,23 @@
 """Rate freezes (RATES)."""
 
+from collections.abc import Iterable
+
 import numpy as np
 
-from emm.projection.state import State
-from emm.projection.system import System
+from emm.projection.given.policy import Freeze
+from emm.projection.given.years import Year
+from emm.projection.state import Past
 from emm.scenario.tables import SECTORS
 
 
-def frozen_prices(system: System, state: State, y: int) -> tuple[np.ndarray, np.ndarray]:
+def frozen_prices(freezes: Iterable[Freeze], year: Year, past: Past) -> tuple[np.ndarray, np.ndarray]:
     """By region and sector: the price that is held (NaN where none is), and whether it is the final one."""
-    held = np.full(system.base_price.shape, np.nan)
+    held = np.full((len(year.frmarg), len(SECTORS)), np.nan)
     is_final = np.zeros(held.shape, bool)
-    table, year = system.tables["freezes"], system.years[y]
-    for rule in table.itertuples() if len(table) else ():
-        if rule.first_year <= year <= rule.last_year:
-            at = system.regions.index(rule.region), SECTORS.index(rule.sector)
-            reference = rule.reference_year - system.years[0]
-            erosion = system.deflator[reference] / system.deflator[y] if rule.dollars == "nominal" else 1
-            held[at] = state["price"][reference][at] * (1 - rule.cut) * erosion
-            is_final[at] = rule.price == "final"
+    for freeze in freezes:
+        if year.number in freeze.years:
+            at, then = (freeze.region, freeze.sector), freeze.reference_index
+            erosion = past.every("deflator")[then] / year.deflator if freeze.is_nominal else 1
+            held[at] = past.every("price")[then][at] * (1 - freeze.cut) * erosion
+            is_final[at] = freeze.is_final
     return held, is_final

@@ -1,0 +1,1 @@
+"""A scenario's tables as small records of arrays, one for each subject."""

@@ -1,0 +1,138 @@
+"""The plants of each region: those that stand in the base year, and those that may come."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from emm.arrays import HOURS_PER_YEAR
+from emm.projection.given import series
+from emm.projection.given.calendar import Calendar
+from emm.projection.given.tables import Tables
+from emm.projection.given.technologies import Technologies
+from emm.projection.points import MONTH, POINTS, on_one_clock
+from emm.scenario.tables import DAY_TYPES
+
+_KEYS = ("region", "technology")
+_UNLISTED_LIFE_YEARS = 1000  # an announced plant that is not in `new_plants` does not retire by age
+
+
+class Positions(NamedTuple):
+    """Some plants, as an index into arrays by region and technology."""
+
+    region: np.ndarray
+    technology: np.ndarray
+
+
+@dataclass(frozen=True)
+class NewPlants:
+    """Plant that comes on line after the base year. A technology that cannot be built keeps its old costs."""
+
+    lead_years: np.ndarray  # (technology); infinite if it cannot be built
+    life_years: np.ndarray  # (technology)
+    build_limit_share: np.ndarray  # (technology), of peak load
+    learning_rate: np.ndarray  # (technology)
+    site_cost_rise: np.ndarray  # (technology)
+    overnight_usd_per_kw: np.ndarray  # (year on line, technology), as are the next three
+    fixed_om_usd_per_kw_year: np.ndarray
+    variable_om_usd_per_mwh: np.ndarray
+    heat_rate_btu_per_kwh: np.ndarray
+    capital_cost_factor: np.ndarray  # (region)
+    potential_gw: np.ndarray  # (region, technology)
+
+
+@dataclass(frozen=True)
+class Plants:
+    """Arrays are by region and technology. "Old" is the base-year fleet, and "new" all that follows."""
+
+    base_gw: np.ndarray
+    announced_gw: np.ndarray  # (year, region, technology); negative is a retirement
+    old_heat_rate_btu_per_kwh: np.ndarray
+    old_profile: np.ndarray  # (region, technology, point): mean output per GW; zero if it runs on demand
+    new_profile: np.ndarray
+    relative_sd: np.ndarray  # of output about its profile
+    buildable: np.ndarray
+    may_be_new: np.ndarray
+    may_exist: np.ndarray
+
+    def positions(self, of_kind: np.ndarray) -> Positions:
+        """Every plant of these technologies that can ever exist."""
+        return where(self.may_exist & of_kind)
+
+
+def where(is_chosen: np.ndarray) -> Positions:
+    return Positions(*np.nonzero(is_chosen))
+
+
+def read_new_plants(tables: Tables, technologies: Technologies) -> NewPlants:
+    def trait(name: str, fill: float = 0) -> np.ndarray:
+        return tables.array("new_plants", name, "technology", fill=fill)
+
+    lead_years = trait("lead_years", np.inf)
+
+    def by_vintage(name: str) -> np.ndarray:
+        listed = tables.yearly(
+            "new_plant_costs", name, "technology", extend=lambda known: series.held(known, tables.horizon)
+        )
+        old = tables["technologies"].get(name, 0.0)
+        return np.nan_to_num(np.where(np.isfinite(lead_years), listed, old))
+
+    return NewPlants(
+        lead_years=lead_years,
+        life_years=trait("life_years", _UNLISTED_LIFE_YEARS),
+        build_limit_share=trait("build_limit_share"),
+        learning_rate=trait("learning_rate"),
+        site_cost_rise=trait("site_cost_rise"),
+        overnight_usd_per_kw=by_vintage("overnight_usd_per_kw"),
+        fixed_om_usd_per_kw_year=by_vintage("fixed_om_usd_per_kw_year"),
+        variable_om_usd_per_mwh=by_vintage("variable_om_usd_per_mwh"),
+        heat_rate_btu_per_kwh=by_vintage("heat_rate_btu_per_kwh") * technologies.is_kind("thermal"),
+        capital_cost_factor=tables.column("regions", "capital_cost_factor"),
+        potential_gw=tables.array("sites", "potential_gw", *_KEYS, fill=np.inf),
+    )
+
+
+def read_plants(tables: Tables, technologies: Technologies, new: NewPlants, calendar: Calendar) -> Plants:
+    base_gw = tables.array("fleet", "capacity_gw", *_KEYS)
+    announced_gw = tables.array("announced_changes", "change_gw", "year", *_KEYS)
+    heat_rate = _first_given(
+        tables.array("fleet", "heat_rate_btu_per_kwh", *_KEYS, fill=np.nan),
+        tables.column("technologies", "heat_rate_btu_per_kwh"),
+    )
+    shape = _output_shapes(tables, technologies, calendar)
+    old_factor = tables.array("fleet", "capacity_factor", *_KEYS, fill=np.nan)
+    new_factor = tables.array("sites", "new_capacity_factor", *_KEYS, fill=np.nan)
+    has_site = technologies.is_kind("thermal", "storage") | ~np.isnan(new_factor)
+    buildable = np.isfinite(new.lead_years) & has_site & (new.potential_gw > 0)
+    may_be_new = buildable | (announced_gw > 0).any(axis=0)
+    return Plants(
+        base_gw=base_gw,
+        announced_gw=announced_gw,
+        old_heat_rate_btu_per_kwh=heat_rate * technologies.is_kind("thermal"),
+        old_profile=_profile(shape, _first_given(old_factor, new_factor)),
+        new_profile=_profile(shape, _first_given(new_factor, old_factor)),
+        relative_sd=tables.array("sites", "relative_sd", *_KEYS),
+        buildable=buildable,
+        may_be_new=may_be_new,
+        may_exist=may_be_new | (base_gw > 0),
+    )
+
+
+def _output_shapes(tables: Tables, technologies: Technologies, calendar: Calendar) -> np.ndarray:
+    """(region, technology, point), with a mean of 1 over the year."""
+    by_month = tables.array("renewable_shapes", "factor", *_KEYS, "month", "hour", fill=1)
+    local = np.repeat(by_month, len(DAY_TYPES), axis=2).reshape(*by_month.shape[:2], POINTS)
+    shape = on_one_clock(local, calendar.hours_behind)
+    shape[:, ~technologies.is_kind("variable")] = 1
+    hydro = tables.array("hydro_shapes", "factor", "region", "month", fill=1)
+    shape[:, technologies.is_kind("hydro")] = hydro[:, None, MONTH - 1]
+    scale = technologies.is_kind("variable", "steady", "hydro") / (shape @ calendar.hours)
+    return shape * (scale[..., None] * HOURS_PER_YEAR)
+
+
+def _profile(shape: np.ndarray, capacity_factor: np.ndarray) -> np.ndarray:
+    return np.minimum(shape * capacity_factor[..., None], 1)
+
+
+def _first_given(own: np.ndarray, otherwise: np.ndarray) -> np.ndarray:
+    return np.nan_to_num(np.where(np.isnan(own), otherwise, own))

@@ -1,0 +1,75 @@
+"""All the records together. A submodule's entry point takes this; an equation takes only what it uses."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emm.projection.given.calendar import Calendar, read_calendar
+from emm.projection.given.fuels import Fuels, read_fuels
+from emm.projection.given.plants import NewPlants, Plants, read_new_plants, read_plants
+from emm.projection.given.policy import (
+    Freeze,
+    Standards,
+    TaxCredits,
+    read_freezes,
+    read_standards,
+    read_tax_credits,
+)
+from emm.projection.given.regions import Regions, read_regions
+from emm.projection.given.sales import ActualSales, Services, read_base_sales, read_services
+from emm.projection.given.tables import Tables
+from emm.projection.given.technologies import Technologies, read_technologies
+from emm.projection.given.ties import Ties, read_ties
+from emm.projection.given.years import Year, read_years
+from emm.scenario.scenario import Scenario, tables_of
+from emm.scenario.settings import Settings
+
+
+@dataclass(frozen=True)
+class Given:
+    settings: Settings
+    tables: Tables
+    years: list[Year]  # those that are solved
+    horizon: list[Year]  # those, and the later ones that planning looks ahead to
+    calendar: Calendar
+    regions: Regions
+    services: Services
+    base_sales: ActualSales
+    technologies: Technologies
+    plants: Plants
+    new_plants: NewPlants
+    fuels: Fuels
+    ties: Ties
+    standards: Standards
+    tax_credits: TaxCredits
+    freezes: list[Freeze]
+
+
+def read_given(scenario: Scenario) -> Given:
+    settings, solved = scenario.settings, scenario.years
+    # Planning looks past the last year, so that the last year chosen cannot change the others.
+    numbers = np.arange(solved[0], solved[-1] + settings.planning.foresight_years)
+    tables = Tables(tables_of(scenario), settings.regions, numbers)
+    horizon = read_years(tables, settings, scenario._data_set.voll)
+    base_sales = read_base_sales(tables)
+    calendar = read_calendar(tables, settings.slices.seasons, base_sales.twh.sum(axis=1))
+    technologies = read_technologies(tables)
+    new_plants = read_new_plants(tables, technologies)
+    return Given(
+        settings=settings,
+        tables=tables,
+        years=horizon[: len(solved)],
+        horizon=horizon,
+        calendar=calendar,
+        regions=read_regions(tables),
+        services=read_services(tables),
+        base_sales=base_sales,
+        technologies=technologies,
+        plants=read_plants(tables, technologies, new_plants, calendar),
+        new_plants=new_plants,
+        fuels=read_fuels(tables, technologies, settings.fuel_price_factor),
+        ties=read_ties(tables, calendar),
+        standards=read_standards(tables, technologies, settings.policy),
+        tax_credits=read_tax_credits(tables, settings.policy),
+        freezes=read_freezes(tables),
+    )

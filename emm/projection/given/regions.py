@@ -1,0 +1,38 @@
+"""The market regions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from emm.arrays import HOURS_PER_YEAR
+from emm.projection.given.tables import Tables
+from emm.scenario.tables import STAGES
+
+
+@dataclass(frozen=True)
+class Regions:
+    """Arrays are by region."""
+
+    names: list[str]
+    load_to_sales_ratio: np.ndarray
+    foreign_gw: np.ndarray  # net imports from outside the model
+    reference_reserve_margin: np.ndarray
+    owner_share: np.ndarray  # (region, owner): private, public
+    stage_share: np.ndarray  # (region, stage): of base-year revenue
+
+    @property
+    def foreign_exports_gw(self) -> np.ndarray:
+        return np.maximum(-self.foreign_gw, 0)
+
+
+def read_regions(tables: Tables) -> Regions:
+    table = tables["regions"]
+    stage_share = table[[f"{stage}_share" for stage in STAGES]].to_numpy()
+    return Regions(
+        names=tables.labels["region"],
+        load_to_sales_ratio=table.load_to_sales_ratio.to_numpy(),
+        foreign_gw=table.net_foreign_imports_twh.to_numpy() * 1000 / HOURS_PER_YEAR,
+        reference_reserve_margin=table.reference_reserve_margin.to_numpy(),
+        owner_share=np.column_stack([1 - table.public_share, table.public_share]),
+        stage_share=stage_share / stage_share.sum(axis=1, keepdims=True),
+    )
