@@ -7,7 +7,7 @@ run: .venv/installed
 	$(BIN)/emm run
 
 test: .venv/installed
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/installed
 	$(BIN)/ruff check .

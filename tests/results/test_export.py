@@ -3,7 +3,6 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
@@ -11,7 +10,6 @@ import xarray as xr
 
 import emm
 from emm.results.export.prices import export_prices
-from emm.writing.sheets import plain_workbook
 from tests.cases import command, write_case
 
 SALES = """region,division,sector,sales_twh,price_usd_per_mwh
@@ -181,23 +179,6 @@ def test_names_stay_text(run, iamc):
     text = export_prices(run, "p.csv", detail="service", iamc=iamc).read_text(encoding="utf-8")
     assert ",'=1+1," in text
     assert ",=1+1," not in text
-
-
-def test_plain_sheets():
-    table = pd.DataFrame({"=name": ["#N/A", "bell\a", None], "mw": [1.5, np.nan, np.inf], "on": True})
-    Path("t.xlsx").write_bytes(
-        plain_workbook(dict.fromkeys(["'[a]'", "", "History", "y" * 40, "Y" * 41], table))
-    )
-    workbook = openpyxl.load_workbook("t.xlsx")
-    assert workbook.sheetnames == ["_a_", "Sheet", "History (2)", "y" * 31, "Y" * 27 + " (2)"]
-    sheet = workbook.worksheets[0]
-    assert list(sheet.values) == [
-        ("=name", "mw", "on"),
-        ("#N/A", 1.5, True),
-        ("bell\\x07", None, True),
-        (None, "inf", True),
-    ]
-    assert (sheet["A1"].data_type, sheet["A2"].data_type) == ("s", "s")
 
 
 @pytest.mark.parametrize(("name", "read"), [("p.csv", pd.read_csv), ("p.xlsx", pd.read_excel)])

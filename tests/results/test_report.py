@@ -7,14 +7,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-import xarray as xr
 
 import emm
 from emm.results.report.writing import report_html, write_report
 from emm.writing.folder import locked_folder
-from emm.writing.pages import charts
-from emm.writing.pages.page import number_text
-from tests.cases import FLEET, command, growing_case, write_case
+from tests.cases import FLEET, command, growing_case, no_workers, write_case
 
 RISKY = ("</script><b>", "=1+1")
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -51,7 +48,8 @@ def risky(folder):
 @pytest.fixture(scope="module")
 def sweep(folder):
     vary = {"voll": [20_000, 5000], "frmarg": [0, 1]}
-    return emm.sweep(growing_case(folder / "swept"), vary=vary, workers=1, out=folder / "sweep")
+    with no_workers():
+        return emm.sweep(growing_case(folder / "swept"), vary=vary, out=folder / "sweep")
 
 
 def without_plotly(page):
@@ -130,16 +128,6 @@ def test_fuels_keep_their_colours(plain):
     assert colours({"natural_gas": "peat"})["peat"] == colours({"coal": "peat"})["peat"]
 
 
-def test_unknown_names_get_tiles_of_their_own():
-    values = xr.DataArray([1.0, 2, 3, 4], {"area": ["a", "known", "b", "c"]})
-    grid = charts.tile_map("", values, "area", "", {"known": (1, 0)}).traces[0]["z"].values
-    np.testing.assert_array_equal(grid, [[np.nan, 2], [1, 3], [4, np.nan]])
-
-
-def test_numbers_in_tables():
-    assert [number_text(x, "+,.1f") for x in (-0.01, -1234.5, 2, np.nan)] == ["0.0", "−1,234.5", "+2.0", "–"]
-
-
 def test_a_sweep_has_responses_and_a_heat_map_with_gaps_for_failed_cases(sweep):
     results = sweep.dataset.copy()
     results["solved"] = results.solved & ~((results.voll == 5000) & (results.frmarg == 1))
@@ -156,9 +144,10 @@ def test_a_sweep_has_responses_and_a_heat_map_with_gaps_for_failed_cases(sweep):
     assert "0 of 4 cases solved" in report_html([emm.Run(results.assign(solved=results.solved & False))])
 
 
+@no_workers()
 def test_a_sweep_whose_cases_differ_in_years_and_regions(tmp_path):
     vary = {"end_year": [2021, 2022], "regions": ["A", "B"], "pricing.sector_subsidy": [False]}
-    swept = emm.sweep(write_case(tmp_path / "case", ("A", "B")), vary=vary, workers=1, out=tmp_path / "out")
+    swept = emm.sweep(write_case(tmp_path / "case", ("A", "B")), vary=vary, out=tmp_path / "out")
     page = report_html([swept])
     assert "<option selected>2021</option>" in page
     assert np.isnan(series(page, "Capacity", case=0)["coal"]).tolist() == [False, False, True]

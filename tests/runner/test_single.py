@@ -2,8 +2,10 @@
 
 import errno
 import json
+import multiprocessing
 import os
 import random
+import shutil
 import signal
 import subprocess
 import sys
@@ -16,11 +18,20 @@ import pytest
 import xarray as xr
 
 import emm
+from emm.cli import main
 from emm.writing import files
 from emm.writing.folder import locked_folder
 from tests.cases import command, growing_case, write_case
 
-TRIAL = ["--set", "regions=ISNE,NYCW,NYUP,PJME", "--set", "end_year=2060"]
+TIES = "from_region,to_region,summer_gw,winter_gw\nEast,West,0.2,0.2\nWest,East,0.2,0.1\n"
+
+
+@pytest.fixture
+def long_run(tmp_path):
+    """The arguments of a run that lasts long enough to be stopped many times."""
+    outlook = "region,sector,2060\nEast,residential,12\nWest,residential,7\n"
+    scenario = growing_case(tmp_path / "case", ("East", "West"), ties=TIES, sales_outlook=outlook)
+    return [str(scenario), "--set", "end_year=2070"]
 
 
 def hear_ctrl_c():
@@ -35,9 +46,18 @@ def start(*arguments):
     )
 
 
-def wait_for_years(process, folder, count):
+def start_warm(*arguments):
+    """A process forked from one that has imported the model, which takes seconds."""
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["emm.cli", "emm.runner.single"])
+    process = context.Process(target=main, args=(["run", *arguments],), daemon=True)
+    process.start()
+    return process
+
+
+def wait_for_years(folder, count, is_running):
     while len(list(Path(folder).glob("years/*.npz"))) < count:
-        assert process.poll() is None, process.stderr.read()
+        assert is_running(), "the run ended too soon"
         time.sleep(0.005)
 
 
@@ -53,16 +73,16 @@ def fill_the_disk_at(monkeypatch, name):
     monkeypatch.setattr(files.os, "fsync", fsync)
 
 
-def test_ten_kills_and_resumes_end_as_an_unbroken_run():
-    assert command("run", *TRIAL, "--out", "unbroken")[0] == 0
+def test_ten_kills_and_resumes_end_as_an_unbroken_run(long_run):
+    assert command("run", *long_run, "--out", "unbroken")[0] == 0
     moments = random.Random(5)
     for _ in range(10):
         saved = len(list(Path("broken").glob("years/*.npz")))
-        process = start(*TRIAL, "--out", "broken", "--resume")
-        wait_for_years(process, "broken", saved + 1)
-        time.sleep(moments.uniform(0, 0.08))
+        process = start_warm(*long_run, "--out", "broken", "--resume")
+        wait_for_years("broken", saved + 1, process.is_alive)
+        time.sleep(moments.uniform(0, 0.04))
         process.kill()
-        process.communicate()
+        process.join()
         assert status("broken") == "unfinished"
     assert command("run", "--out", "broken", "--resume")[0] == 0
     names = sorted(path.relative_to("unbroken") for path in Path("unbroken").rglob("*"))
@@ -72,12 +92,12 @@ def test_ten_kills_and_resumes_end_as_an_unbroken_run():
         pd.testing.assert_frame_equal(broken, unbroken, rtol=1e-3, atol=1e-3, check_dtype=False)
 
 
-def test_ctrl_c_says_how_to_go_on():
-    process = start(*TRIAL)
+def test_ctrl_c_says_how_to_go_on(long_run):
+    process = start(*long_run)
     while not (folders := list(Path("runs").glob("*"))):
         assert process.poll() is None, process.stderr.read()
         time.sleep(0.01)
-    wait_for_years(process, folders[0], 2)
+    wait_for_years(folders[0], 2, lambda: process.poll() is None)
     process.send_signal(signal.SIGINT)
     printed = process.communicate()[1]
     assert (process.returncode, "--resume" in printed, "Traceback" in printed) == (1, True, False)
@@ -152,12 +172,17 @@ def test_a_run_folder_repeats_itself(tmp_path):
     xr.testing.assert_equal(emm.run("run", save=False).dataset, first.dataset)
 
 
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("finished")
+    return emm.run(write_case(folder), out=folder / "run")
+
+
 @pytest.mark.parametrize("name", ["scenario.yaml", "inputs/dataset.yaml", "manifest.json", "results.nc"])
-def test_a_newer_format_is_refused(tmp_path, name):
-    results = emm.run(write_case(tmp_path), out="run").dataset
-    path = tmp_path / "run" / name
+def test_a_newer_format_is_refused(finished, name):
+    path = shutil.copytree(finished.folder, Path("run")) / name
     if name == "results.nc":
-        results.assign_attrs(format_version=2).to_netcdf(path, engine="h5netcdf")
+        finished.dataset.assign_attrs(format_version=2).to_netcdf(path, engine="h5netcdf")
     else:
         path.write_text(
             path.read_text()

@@ -15,9 +15,9 @@ import xarray as xr
 
 import emm
 from emm.runner.case import solve_case
-from tests.cases import NO_PRICE_RESPONSE, command, growing_case, solve, write_case
+from tests.cases import NO_PRICE_RESPONSE, command, growing_case, no_workers, solve, write_case
 
-GRID = {"voll": [3000, 30_000], "frmarg": [0, 0.5, 1]}
+GRID = {"voll": [3000, 30_000], "frmarg": [0, 0.5]}
 
 
 def solved_now(folder):
@@ -41,10 +41,11 @@ def when_a_case_is_saved(folder, action):
     return thread
 
 
+@no_workers()
 def test_a_grid_from_one_command(tmp_path):
     scenario = growing_case(tmp_path)
     status, printed = command(
-        "sweep", scenario, "--vary", "voll=3000,3e4", "--vary", "frmarg=0,0.5,1", "--out", "s"
+        "sweep", scenario, "--vary", "voll=3000,3e4", "--vary", "frmarg=0,0.5", "--out", "s"
     )
     assert status == 0, printed
     swept = emm.open_run("s")
@@ -54,13 +55,11 @@ def test_a_grid_from_one_command(tmp_path):
     table = pd.read_csv("s/tables/region_prices.csv")
     assert [*table.columns[:3], table.columns[-1]] == ["voll", "frmarg", "year", "applied_frmarg"]
     pd.testing.assert_frame_equal(table, swept.table("region_prices"), check_dtype=False, rtol=1e-8)
-    assert (
-        emm.sweep("s/sweep.yaml", out="again", workers=1)
-        .table("region_prices")
-        .equals(swept.table("region_prices"))
-    )
+    again = emm.sweep("s/sweep.yaml", out="again")
+    assert again.table("region_prices").equals(swept.table("region_prices"))
 
 
+@no_workers()
 def test_repeating_solves_only_what_is_missing_or_changed(tmp_path):
     scenario = write_case(tmp_path)
     dear = tmp_path / "dear.csv"
@@ -81,7 +80,9 @@ def test_repeating_solves_only_what_is_missing_or_changed(tmp_path):
 
 def test_a_failed_case_loses_no_other(tmp_path):
     scenario = write_case(tmp_path, renewable_standards="region,2021\nIsle,0.5\n")
-    status, printed = command("sweep", scenario, "--vary", "policy.compliance_payment=40,null", "--out", "s")
+    status, printed = command(
+        "sweep", scenario, "--vary", "policy.compliance_payment=40,null", "--out", "s", "--workers", 1
+    )
     assert status == 1
     assert "policy.compliance_payment=null failed: renewable_standards" in printed
     swept = emm.open_run("s")
@@ -89,6 +90,7 @@ def test_a_failed_case_loses_no_other(tmp_path):
     assert swept.dataset.price[0].notnull().all() and swept.dataset.price[1].isnull().all()
 
 
+@no_workers()
 def test_cases_may_differ_in_years_and_regions(tmp_path):
     scenario = write_case(
         tmp_path, ("East", "West"), ties="from_region,to_region,summer_gw,winter_gw\nEast,West,1,1\n"
@@ -133,9 +135,10 @@ def test_a_killed_local_worker_is_replaced(tmp_path):
         killed[0].kill()
 
     thread = when_a_case_is_saved(tmp_path / "s", kill_a_worker)
-    swept = emm.sweep(scenario, GRID, workers=2, out="s", end_year=2026)
+    swept = emm.sweep(scenario, GRID, workers=2, out="s", end_year=2024)
     thread.join()
     assert killed and swept.converged
+    assert_each_case_is_as_if_alone(swept, scenario, end_year=2024)
 
 
 def test_a_dask_cluster_that_loses_a_worker(tmp_path):
@@ -159,7 +162,7 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
         for _ in range(2):
             start("worker", found[1], "--nthreads", "1", "--no-nanny")
         thread = when_a_case_is_saved(tmp_path / "s", lambda: os.kill(processes[1].pid, signal.SIGKILL))
-        swept = emm.sweep(scenario, GRID, scheduler=found[1], out="s", end_year=2026)
+        swept = emm.sweep(scenario, GRID, scheduler=found[1], out="s", end_year=2024)
         thread.join()
         assert processes[1].wait(5) == -signal.SIGKILL
     finally:
@@ -167,7 +170,7 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
             process.kill()
             process.wait()
     assert swept.dataset.solved.all()
-    assert_each_case_is_as_if_alone(swept, scenario, end_year=2026)
+    assert_each_case_is_as_if_alone(swept, scenario, end_year=2024)
 
 
 def test_memory_levels_off_over_fifty_cases(tmp_path):

@@ -7,6 +7,7 @@ import pytest
 
 import emm
 from emm.reading.validation import dotted_fields, range_of
+from emm.results import storage
 from emm.scenario.settings import Settings
 from emm.scenario.tables import TABLES
 from tests.cases import command, growing_case
@@ -63,19 +64,37 @@ def damage_a_case(folder, seed):
     return [scenario, *(f"--set={name}={value}" for name, value in settings.items())]
 
 
-def outcome(folder, seed):
+@pytest.fixture
+def saved(monkeypatch):
+    """The results of each run. NetCDF is slow and takes any numbers, so it is written only for new labels."""
+    results, seen, write = [], set(), storage.netcdf_bytes
+
+    def write_if_new(dataset):
+        labels = str({name: values.values.tolist() for name, values in dataset.coords.items()})
+        content = b"" if labels in seen else write(dataset)
+        seen.add(labels)
+        results.append(dataset)
+        return content
+
+    monkeypatch.setattr(storage, "netcdf_bytes", write_if_new)
+    return results
+
+
+def outcome(folder, seed, saved):
     status, printed = command("run", *damage_a_case(folder, seed), "--out", folder / "run")
     if status == 2:
         assert printed.strip()
     else:
         assert status == 0 or "did not converge" in printed, printed
-        results = emm.open_run(folder / "run").dataset
+        results = saved.pop()
+        if (folder / "run" / storage.RESULTS).stat().st_size:
+            results = emm.open_run(folder / "run").dataset
         assert all(np.isfinite(variable).all() for variable in results.values())
     return status
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
 @pytest.mark.parametrize("first_seed", [0, 40])
-def test_damaged_inputs(tmp_path, first_seed):
-    statuses = [outcome(tmp_path / str(seed), seed) for seed in range(first_seed, first_seed + 40)]
+def test_damaged_inputs(tmp_path, saved, first_seed):
+    statuses = [outcome(tmp_path / str(seed), seed, saved) for seed in range(first_seed, first_seed + 40)]
     assert statuses.count(0) >= 5 and statuses.count(2) >= 5

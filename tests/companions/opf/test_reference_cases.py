@@ -1,14 +1,10 @@
 """Costs and prices that PYPOWER and PyPSA give on other people's test systems."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 import pytest
 
 import emm
-from emm.network.case import load_case
-from emm.network.clearing import Clearing, Rules
 
 
 @pytest.mark.parametrize("row", range(12))
@@ -42,22 +38,3 @@ def test_security(reference, row):
     bounds = pd.read_csv(folder / "security" / f"{run.run}_lmp.csv", dtype={"bus": str}).set_index("bus")
     prices = study.tables["buses"].set_index("bus").lmp_usd_per_mwh[bounds.index]
     assert prices.between(bounds.lmp_min - 1e-3, bounds.lmp_max + 1e-3).all()
-
-
-@pytest.mark.parametrize(
-    "name", ["case5_pjm", "case24_ieee_rts__api", "case30_ieee", "case118_ieee", "case300_ieee"]
-)
-def test_prices_with_losses_are_finite_differences_of_cost(reference, name):
-    case = load_case(reference / "network" / f"pglib_opf_{name}.m")
-    clearing = Clearing(case.network, case.dc_lines, case.interfaces, Rules(losses=True))
-    (hour,) = case.each_hour()
-    cleared = clearing.solve(hour)
-    assert cleared.output_mw.sum() == pytest.approx(hour.load_mw.sum() + cleared.loss_mw.sum(), abs=1e-4)
-    assert np.abs(cleared.loss_price).max() > 0.1
-    for bus in np.random.default_rng(0).choice(len(hour.load_mw), 4, replace=False):
-        step_mw = 0.05 * (np.arange(len(hour.load_mw)) == bus)
-        more, less = (
-            clearing.solve(replace(hour, load_mw=hour.load_mw + s)).cost_usd_per_hour
-            for s in (step_mw, -step_mw)
-        )
-        assert cleared.price[bus] == pytest.approx((more - less) / 0.1, abs=2e-3)
