@@ -1,4 +1,4 @@
-format_version: 1
-description: The 25 US regions from 2023 to 2053, with AEO2025 fuel prices, state standards and tax credits
+format_version: 2
+description: The 25 US regions, with history to 2025 and then AEO2026's fuel prices and sales under today's law
 data: us2023
-voll: 10000
+voll: 35000

@@ -2,7 +2,7 @@
 
 from emm.errors import Fault, InputError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 
 def check_format_version(found: object, file: str) -> None:

@@ -29,12 +29,12 @@ def cautions(results: xr.Dataset, is_subset: bool) -> Iterator[str]:
     if is_subset:
         yield f"Only the chosen regions are run, without their ties to others; {NATION} is their total"
     shortfall, shed = results.credit_shortfall, results.shed_load
-    missed = (shortfall > _MISSED_SHARE * results.credits_due) & (results.year > results.year[0])
+    missed = (shortfall > _MISSED_SHARE * results.credits_due) & ~results.history
     if named := _worst(shortfall.where(missed), "TWh"):
         yield f"Renewable standards are mostly met by the compliance payment; credits missing: {named}"
     if named := _worst(shed.where(shed > _SHED_SHARE * results.sales.sel(sector=ALL_SECTORS)), "TWh"):
         yield f"Dispatch sheds load; at most: {named}"
-    base = results.isel(year=[0])
+    base = results.isel(year=[int(results.history.sum()) - 1])
     residual = base.competitive_residual.weighted(base.service_sales).mean("service")
     residual = xr.concat([abs(residual), abs(base.regulated_residual).broadcast_like(residual)], "kind").max(
         "kind"
@@ -42,7 +42,7 @@ def cautions(results: xr.Dataset, is_subset: bool) -> Iterator[str]:
     if named := _worst(
         residual.where(residual > _RESIDUAL_SHARE * base.price.sel(sector=ALL_SECTORS)), "$/MWh"
     ):
-        yield f"Base-year costs are far from the actual price, so check the inputs; the residual is: {named}"
+        yield f"Calibrated costs are far from the actual price, so check the inputs; the residual is: {named}"
     skew = abs(results.margin_skew)
     if named := _worst(skew.where(skew > SKEW_LIMIT), "|g1|"):
         yield f"Units are large for their region, so the series may misjudge loss of load: {named}"
@@ -57,7 +57,7 @@ def check_standards(regions: Regions, year: Year, shortfall_twh: np.ndarray) -> 
             "short. Lower it, allow more eligible plant, or set policy.compliance_payment",
         )
         for region, twh in zip(regions.names, shortfall_twh, strict=True)
-        if twh > _LEAST_SHORTFALL_TWH and not year.is_base
+        if twh > _LEAST_SHORTFALL_TWH and not year.is_history
     )
 
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from emm.projection.given.records import Given
 from emm.projection.pricing.accounts import plant_accounts
+from emm.projection.pricing.capacity import billed_share, capacity_price
 from emm.projection.pricing.components import price_components
 from emm.projection.pricing.divisions import division_results
 from emm.projection.pricing.revenue_gap import revenue_gap, revenue_ratio
@@ -25,13 +26,14 @@ def close_the_books(given: Given, outcome: Outcome, past: Past) -> dict[str, Any
     )
     regulated, competitive, credits = prices.regulated, prices.competitive, prices.costs.renewable_credits
     receipts_tax = given.settings.pricing.gross_receipts_tax
-    last_gw = fleet.gw if year.is_base else past.last("capacity")
+    last_gw = fleet.year_end_gw if year.is_base else past.last("capacity")
     last_gap = None if year.is_base else past.last("revenue_gap")
     flow_twh = dispatch.flow_gwh.sum(axis=1) / 1000
+    billed_part = billed_share(risk.value, plan.target, given.settings.pricing.reliability_cap)
     cover = revenue_ratio(prices, receipts_tax)
     return {
-        **division_results(given.services, given.base_sales, prices.price, load.sales_twh),
-        **plant_accounts(given, solved, credits, given.fuels.heat_price(year.index, outcome.co2_price), past),
+        **division_results(given.services, given.latest_sales(year), prices.price, load.sales_twh),
+        **plant_accounts(given, solved, credits, past),
         "revenue_ratio": cover,
         "revenue_gap": revenue_gap(cover, prices.by_region(prices.frmarg), last_gap),
         "price": prices.by_sector(prices.price),
@@ -44,22 +46,28 @@ def close_the_books(given: Given, outcome: Outcome, past: Past) -> dict[str, Any
         "price_response": load.price_response,
         "price_component": price_components(prices, load, receipts_tax),
         "deflator": year.deflator,
+        "history": year.is_history,
         "slice_hours": dispatch.slices.hours,
         "slice_load": dispatch.slices.mean(load.gw),
         "energy_price": dispatch.energy_price,
         "reliability_price": solved.reliability_price,
+        "capacity_price": capacity_price(given.auctions, year, risk.value * billed_part),
         "generation": dispatch.generation_twh,
         "co2": dispatch.co2_mt,
+        "fuel_burnt": dispatch.fuel_tbtu,
+        "fuel_price": given.fuels.usd_per_mmbtu[year.index] * outcome.fuel_response,
+        "fuel_price_response": outcome.fuel_response,
         "curtailment": dispatch.curtailed_twh,
         "shed_load": dispatch.shed_twh,
         "net_imports": flow_twh @ (ties.enters * (1 - given.settings.dispatch.tie_loss) - ties.leaves),
         "flow": flow_twh,
         "firm_trade": plan.firm_trade_gw,
         "tie_capacity": plan.tie_gw,
-        "capacity": fleet.gw,
+        "capacity": fleet.year_end_gw,
         "added": fleet.added_gw,
-        "retired": np.maximum(last_gw + fleet.added_gw - fleet.gw, 0).round(12),
-        "old_capacity": fleet.old_gw,
+        "retired": np.maximum(last_gw + fleet.added_gw - fleet.year_end_gw, 0).round(12),
+        "repowered": plan.repowered_gw,
+        "old_capacity": fleet.old_gw + fleet.idle_old_gw,
         "new_capacity_kept": fleet.new_kept,
         "overnight_cost": plan.overnight_usd_per_kw,
         "new_plant_charge": plan.charge_usd_per_kw_year,
@@ -71,6 +79,7 @@ def close_the_books(given: Given, outcome: Outcome, past: Past) -> dict[str, Any
         "reliability_target": plan.target,
         "margin_skew": risk.skew,
         "co2_price": outcome.co2_price,
+        "regional_co2_price": given.fuels.regional_co2_price[year.index],
         "credit_spot_price": plan.credit_price,
         "credit_price": credits.price,
         "credits_due": credits.due_twh,
@@ -78,6 +87,8 @@ def close_the_books(given: Given, outcome: Outcome, past: Past) -> dict[str, Any
         "rate_base": regulated.rate_base.plant[:, None] * given.regions.owner_share[..., None],
         "inherited_plant": regulated.rate_base.inherited,
         "stranded_cost": competitive.stranded_cost,
+        "regulated_energy_cost": regulated.energy_cost,
+        "competitive_energy_cost": competitive.energy_cost,
         "regulated_residual": regulated.calibration.amount,
         "base_regulated_cost": regulated.calibration.beside_cost,
         "base_competitive_cost": competitive.calibration.beside_cost,

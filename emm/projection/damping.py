@@ -9,6 +9,7 @@ LEAST_PRICE = 1.0  # $/MWh; demand needs a positive price to answer
 _FIXED_COST_SHARE = 0.6  # of a typical price; more sales spread it thinner
 _SLOW_PROGRESS = 0.5  # a miss that keeps more than this share of its size calls for another step length
 _SHORTER, _LONGER = 0.5, 1.4  # after an overshoot, and after a lag
+_FUEL_STEP = 0.9  # a dearer fuel is used less, which takes back about a tenth of a move
 _LONGEST_STEP = 1.6  # times the miss; at 2, even a price that ignores load would never settle
 
 
@@ -37,6 +38,31 @@ class PriceSteps:
         self._trust = np.minimum(self._trust * length, _LONGEST_STEP / newton)
         self._last_miss, step = miss, self._trust * newton
         return found * np.exp((step - 1) * miss)[:, None]
+
+
+class FuelSteps:
+    """Steps toward the fuel prices that their own use brings. Each overshoot halves the step."""
+
+    def __init__(self, response: np.ndarray) -> None:
+        self.response = response
+        self._last_move, self._step = np.zeros_like(response), np.full_like(response, _FUEL_STEP)
+
+    def miss(self, answer: np.ndarray) -> float:
+        """The largest relative move to come. Where use jumps between plants, the step closes in on that."""
+        return float(np.abs(self._step_to(answer) / _FUEL_STEP * (answer / self.response - 1)).max())
+
+    def step(self, answer: np.ndarray) -> None:
+        self._step, self._last_move = self._step_to(answer), answer - self.response
+        self.response = self.response + self._step * self._last_move
+
+    def jump(self, answer: np.ndarray) -> None:
+        """A full step that is not remembered, for use while the plan is still changing."""
+        self.response = self.response + _FUEL_STEP * (answer - self.response)
+
+    def _step_to(self, answer: np.ndarray) -> np.ndarray:
+        move = answer - self.response
+        overshot = (move * self._last_move < 0) & (np.abs(move) > _SLOW_PROGRESS * np.abs(self._last_move))
+        return np.where(overshot, self._step * _SHORTER, self._step)
 
 
 class DualMixer:

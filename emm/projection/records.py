@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emm.projection.given.fuels import HeatPrice
 from emm.projection.points import Slices
 
 
@@ -12,7 +13,9 @@ class Load:
     sales_twh: np.ndarray  # (region, service)
     price_response: np.ndarray  # (region, service): logarithm of sales over the outlook
     shape: np.ndarray  # (region, service, point): GW per TWh sold, at the meter
+    flat_share: np.ndarray  # (region, service): of sales; it runs round the clock, and pays its own cost
     gw: np.ndarray  # (region, point), at the plants
+    weather_sd_gw: np.ndarray  # (region, point)
     interruptible_gw: np.ndarray  # (region, point)
     dsm_cost: np.ndarray  # (region), million $
 
@@ -36,10 +39,13 @@ class Dispatch:
     output_gwh: np.ndarray  # (region, technology, slice)
     flow_gwh: np.ndarray  # (tie, slice), as sent
     running_cost: np.ndarray  # (region, technology), million $
+    heat_price: HeatPrice
+    fuel_tbtu: np.ndarray  # (region, technology), 10¹² Btu
+    fuel_cost: np.ndarray  # (region, technology), million $; part of the running cost
     co2_mt: np.ndarray  # (region, technology)
     curtailed_twh: np.ndarray  # (region)
     shed_twh: np.ndarray  # (region)
-    objective: float  # million $
+    objective: float  # million $, at the offers
 
     @property
     def generation_twh(self) -> np.ndarray:
@@ -48,11 +54,13 @@ class Dispatch:
 
 @dataclass(frozen=True)
 class Plan:
-    built_gw: np.ndarray  # (region, technology), as are the next four
+    built_gw: np.ndarray  # (region, technology), as are the next six
+    repowered_gw: np.ndarray  # part of what is built
     retired_gw: np.ndarray
     overnight_usd_per_kw: np.ndarray
     capital_usd_per_kw: np.ndarray  # with interest during construction, after investment credit
     charge_usd_per_kw_year: np.ndarray
+    hourly_value_usd_per_kw_year: np.ndarray
     firm_trade_gw: np.ndarray  # (tie, season)
     tie_gw: np.ndarray  # (tie, season)
     tie_investment: np.ndarray  # (region), million $

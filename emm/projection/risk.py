@@ -59,6 +59,11 @@ class Risk:
         return self.load.gw.max(axis=1)
 
     @cached_property
+    def load_sd_gw(self) -> np.ndarray:
+        """`√(weather² + forecast error²)`"""
+        return np.sqrt(self.load.weather_sd_gw**2 + (self.settings.load_uncertainty * self.load.gw) ** 2)
+
+    @cached_property
     def net_load_gw(self) -> np.ndarray:
         """Load less wind, solar, interruptible load and what storage shaves."""
         net_gw = self.load.gw - self.load.interruptible_gw - self.variable_output[MEAN].sum(axis=1)
@@ -217,7 +222,7 @@ class Risk:
         by_season += self.import_cumulants[:, None, None] * (self.ties.enters.T @ self.firm_trade_gw)
         by_season[MEAN] += self.supply.foreign_gw[:, None] - self.ties.leaves.T @ self.firm_trade_gw
         firm = by_season[..., self.calendar.season_of]
-        firm[VARIANCE] += (self.settings.load_uncertainty * self.load.gw) ** 2
+        firm[VARIANCE] += self.load_sd_gw**2
         return firm
 
     @cached_property

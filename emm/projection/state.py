@@ -27,6 +27,7 @@ COMPONENTS = (
     "regulated_residual",
     "competitive_residual",
     "rate_freeze",
+    "deferred_fuel",
 )
 
 
@@ -55,21 +56,29 @@ VARIABLES = {
     "price_response": Variable(_SERVICE, "", "Logarithm of sales over the outlook"),
     "price_component": Variable("year region component", "$/MWh", "Part of the all-sector price"),
     "deflator": Variable("year", "", "Nominal dollars per base-year dollar"),
+    "history": Variable("year", "", "Whether prices are calibrated to the actual ones", bool),
     "slice_hours": Variable("year slice", "h", "Hours in the slice"),
     "slice_load": Variable(_SLICE, "GW", "Mean load at the plants"),
-    "energy_price": Variable(_SLICE, "$/MWh", "Marginal running cost, after trade"),
+    "energy_price": Variable(_SLICE, "$/MWh", "Marginal offer, after trade"),
     "reliability_price": Variable(_SLICE, "$/MWh", "VOLL × marginal unserved energy"),
+    "capacity_price": Variable(
+        _REGION, "$/kW-year", "The cleared auction, or else the reserve row's left side"
+    ),
     "generation": Variable(_PLANT, "TWh", "Output; storage is net of charging"),
     "co2": Variable(_PLANT, "Mt", "CO2 emitted"),
+    "fuel_burnt": Variable(_PLANT, "10¹² Btu", "Fuel used"),
+    "fuel_price": Variable(_PLANT, "$/MMBtu", "Mean over the year, after its answer to use"),
+    "fuel_price_response": Variable("year technology", "", "Price of its fuel over the outlook's"),
     "curtailment": Variable(_REGION, "TWh", "Must-take output that found no use"),
     "shed_load": Variable(_REGION, "TWh", "Load that dispatch could not serve, at mean availability"),
     "net_imports": Variable(_REGION, "TWh", "From other regions, after losses"),
     "flow": Variable("year tie", "TWh", "Energy sent"),
     "firm_trade": Variable("year tie season", "GW", "Firm capacity sold"),
     "tie_capacity": Variable("year tie season", "GW", "Transfer limit"),
-    "capacity": Variable(_PLANT, "GW", "Capacity"),
+    "capacity": Variable(_PLANT, "GW", "Capacity at the year's end"),
     "added": Variable(_PLANT, "GW", "Announced and planned additions"),
     "retired": Variable(_PLANT, "GW", "Announced, age and early retirements"),
+    "repowered": Variable(_PLANT, "GW", "The additions that are on the sites of retired plant"),
     "old_capacity": Variable(_PLANT, "GW", "What is left of the base-year fleet"),
     "new_capacity_kept": Variable(
         _PLANT, "share", "Newer plant that this year's announcements leave running"
@@ -78,7 +87,8 @@ VARIABLES = {
     "new_plant_charge": Variable(_PLANT, "$/kW-year", "Annualised capital cost, after investment credit"),
     "capacity_credit": Variable(_PLANT, "share", "Worth of one more GW to reliability, over a perfect GW's"),
     "energy_revenue": Variable(_PLANT, "million $", "Output at the energy price"),
-    "reliability_revenue": Variable(_PLANT, "million $", "Capacity credit at the reliability price"),
+    "hourly_revenue": Variable(_PLANT, "million $", "What storage earns from spreads that slices miss"),
+    "reliability_revenue": Variable(_PLANT, "million $", "Capacity credit at the capacity price"),
     "credit_revenue": Variable(_PLANT, "million $", "Renewable credits and production tax credits"),
     "running_cost": Variable(_PLANT, "million $", "Fuel, variable O&M and carbon"),
     "fixed_cost": Variable(_PLANT, "million $", "Fixed O&M and upkeep"),
@@ -94,6 +104,7 @@ VARIABLES = {
     "reliability_target": Variable(_REGION, "$/kW-year", "Right side of the reserve row"),
     "margin_skew": Variable(_REGION, "", "Skew g1 of the margin, weighted by risk; doubt the series past ±1"),
     "co2_price": Variable("year", "$/tonne", "The carbon price, or the cap's shadow price if that is higher"),
+    "regional_co2_price": Variable(_REGION, "$/tonne", "The region's own carbon price, on top of that"),
     "credit_spot_price": Variable(_REGION, "$/MWh", "Shadow price of the renewable standard"),
     "credit_price": Variable(_REGION, "$/MWh", "Price of renewable credits in rates"),
     "credits_due": Variable(_REGION, "TWh", "Renewable credits that the standard requires"),
@@ -103,9 +114,11 @@ VARIABLES = {
     "stranded_cost": Variable(
         _REGION, "million $", "Charges on inherited plant that competition would not pay"
     ),
+    "regulated_energy_cost": Variable(_REGION, "$/MWh", "Running costs and purchases, before the lag"),
+    "competitive_energy_cost": Variable(_REGION, "$/MWh", "The energy price paid, before the lag"),
     "revenue_ratio": Variable(_REGION, "", "Competitive generation revenue over cash outlay"),
     "revenue_gap": Variable(_REGION, "", "That ratio, blended by FRMARG and averaged with last year's"),
-    "regulated_residual": Variable("region", "$/MWh", "Calibration: what the bounded rate base leaves"),
+    "regulated_residual": Variable("region", "$/MWh", "Calibration: actual less regulated price"),
     "competitive_residual": Variable("region service", "$/MWh", "Calibration: actual less competitive price"),
     "base_regulated_cost": Variable("region", "$/MWh", "Calibration: generation cost before the residual"),
     "base_competitive_cost": Variable("region service", "$/MWh", "The same under competition"),
@@ -188,6 +201,7 @@ class State:
 
     def restore(self, results: xr.Dataset) -> None:
         """Take every value from a finished run of the same scenario."""
+        results = results.reindex(component=list(COMPONENTS), fill_value=0)  # an earlier version had fewer
         for name in self._arrays.keys() & results.keys():
             self._arrays[name][...] = results[name].values
 

@@ -8,10 +8,12 @@ import numpy as np
 from emm.arrays import ratio
 from emm.projection.fleet import Fleet
 from emm.projection.given.calendar import Calendar
+from emm.projection.given.fuels import HeatPrice
 from emm.projection.given.plants import NewPlants, Plants, Positions
 from emm.projection.given.technologies import Technologies
 from emm.projection.points import Slices
 
+_LEAST_OFFER_SHARE = 0.05  # of cost; at an offer below zero, the LP would burn fuel only to waste the power
 _LEAST_STORAGE_COST = 0.01  # $/MWh; at a price of zero, storage would otherwise cycle for nothing
 
 
@@ -23,10 +25,21 @@ class Steps:
     gw: np.ndarray
     heat_rate: np.ndarray  # MMBtu/MWh
     variable_om: np.ndarray  # $/MWh
+    offer_markup: np.ndarray  # MMBtu/MWh: times the fuel price, how far the offer is above the cost
+    tax_credit: np.ndarray  # $/MWh
 
-    def cost(self, heat_price: np.ndarray) -> np.ndarray:
-        """`heat rate × price of fuel and carbon + variable O&M`, in $/MWh."""
-        return self.heat_rate * heat_price[self.plant] + self.variable_om
+    def cost(self, heat_price: HeatPrice) -> np.ndarray:
+        """`heat rate × price of fuel and carbon + variable O&M`, in $/MWh by step and season."""
+        return self.heat_rate[:, None] * heat_price.total[self.plant] + self.variable_om[:, None]
+
+    def offer(self, heat_price: HeatPrice) -> np.ndarray:
+        """`cost + fuel cost × (offset + spread × rank from −1 to 1) − production tax credit`"""
+        markup = self.offer_markup[:, None] * heat_price.fuel[self.plant] - self.tax_credit[:, None]
+        return floored_offer(self.cost(heat_price), markup)
+
+
+def floored_offer(cost: np.ndarray, markup: np.ndarray) -> np.ndarray:
+    return np.maximum(cost + markup, _LEAST_OFFER_SHARE * cost)
 
 
 @dataclass(frozen=True)
@@ -39,6 +52,7 @@ class Supply:
     new_plants: NewPlants
     foreign_gw: np.ndarray  # (region)
     step_count: int
+    production_credit: np.ndarray  # (year on line, technology), $/MWh earned in this year
     fleet: Fleet
     maintenance_weight: np.ndarray  # (region, season): a season's planned outages over the year's mean
 
@@ -93,9 +107,10 @@ class Supply:
 
     @cached_property
     def steps(self) -> Steps:
-        """The old fleet in equal steps of heat rate, and one step for all newer plant."""
+        """The old fleet in equal steps of heat rate and offer, and one step for all newer plant."""
         technologies, fleet, count = self.technologies, self.fleet, self.step_count
-        shares = np.where(technologies.heat_rate_spread[:, None] > 0, 1 / count, np.arange(count) == 0)
+        is_spread = technologies.heat_rate_spread + technologies.offer_spread > 0
+        shares = np.where(is_spread[:, None], 1 / count, np.arange(count) == 0)
         listed = np.dstack([self.plants.base_gw[..., None] * shares > 0, self.plants.may_be_new])
         listed &= technologies.is_kind("thermal")[:, None]
 
@@ -110,14 +125,31 @@ class Supply:
             plant=Positions(region, technology),
             gw=by_step(fleet.old_gw[..., None] * shares, fleet.new_gw),
             heat_rate=by_step(
-                self._old_heat_rate((np.arange(count) + 0.5) / count),
+                self._old_heat_rate(self._ranks),
                 mean_of_new(self.new_plants.heat_rate_btu_per_kwh) / 1000,
             ),
             variable_om=by_step(
                 technologies.variable_om_usd_per_mwh[:, None],
                 mean_of_new(self.new_plants.variable_om_usd_per_mwh),
             ),
+            offer_markup=by_step(self.old_offer_markup, np.zeros_like(fleet.gw)),
+            tax_credit=by_step(np.zeros(1), mean_of_new(self.production_credit)),
         )
+
+    @cached_property
+    def old_offer_markup(self) -> np.ndarray:
+        """(region, technology, step), MMBtu/MWh. What is left of a fleet keeps the whole spread."""
+        spread = self.technologies.offer_spread[:, None] * (2 * self._ranks - 1)
+        return (
+            self.plants.old_heat_rate_btu_per_kwh[..., None]
+            / 1000
+            * (self.plants.offer_offset[..., None] + spread)
+        )
+
+    @property
+    def _ranks(self) -> np.ndarray:
+        """The middle of each step, between 0 and 1."""
+        return (np.arange(self.step_count) + 0.5) / self.step_count
 
     @property
     def worst_heat_rate(self) -> np.ndarray:

@@ -6,8 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from emm.arrays import ratio
-from emm.projection.damping import LEAST_PRICE, DualMixer, PriceSteps
+from emm.projection.damping import LEAST_PRICE, DualMixer, FuelSteps, PriceSteps
 from emm.projection.dispatch.efd import Dispatcher
+from emm.projection.dispatch.fuel_market import price_response
 from emm.projection.dispatch.maintenance import maintenance_weight
 from emm.projection.fleet import Fleet, base_fleet, standing_fleet
 from emm.projection.given.records import Given
@@ -17,6 +18,7 @@ from emm.projection.load.slicing import dispatch_slices, planning_slices
 from emm.projection.one_pass import Pass
 from emm.projection.planning import reserve_row
 from emm.projection.planning.ecp import YearPlanner
+from emm.projection.planning.expectations import expectations
 from emm.projection.planning.program import PlanningProgram
 from emm.projection.pricing.final import Prices, final_prices
 from emm.projection.records import Load, Plan
@@ -45,7 +47,9 @@ class Model:
         """Built on first use, because readers of a finished run need no LP."""
         given = self.given
         slices = planning_slices(given.calendar, given.settings.slices, self._any_load_gw)
-        return PlanningProgram(given, _evenly_maintained(given, base_fleet(given.plants)).steps, slices)
+        return PlanningProgram(
+            given, _evenly_maintained(given, given.years[0], base_fleet(given.plants)).steps, slices
+        )
 
     @property
     def solver_seconds(self) -> float:
@@ -57,6 +61,7 @@ class Outcome:
     solved: Pass
     prices: Prices
     co2_price: float
+    fuel_response: np.ndarray  # (technology): its fuel's price over the outlook's
     iterations: int
     change: np.ndarray  # (region): the largest relative change in the last pass
 
@@ -75,34 +80,48 @@ class YearSolver:
         self.first_trial_price = self.past.last("service_price").clip(min=LEAST_PRICE)
         load = self.demand.at(self.first_trial_price)
         fleet = standing_fleet(given.plants, given.new_plants, given.technologies, year, self.past)
-        even = _evenly_maintained(given, fleet)
+        even = _evenly_maintained(given, year, fleet)
         net_load_gw = (load.gw - even.variable_gw.sum(axis=1)).sum(axis=0)
         self.slices = dispatch_slices(given.calendar, given.settings.slices, net_load_gw)
         self.planning_slices = planning_slices(given.calendar, given.settings.slices, net_load_gw)
         risk = self.risk(even, load, np.zeros_like(given.ties.base_gw))
-        weight = maintenance_weight(given.calendar, given.technologies, fleet, risk.net_load_gw)
-        self.standing = replace(even, maintenance_weight=weight)
+        weight = maintenance_weight(
+            given.calendar, given.technologies, fleet, risk.net_load_gw, load.weather_sd_gw
+        )
+        self.standing, self._peak_gw = replace(even, maintenance_weight=weight), risk.peak_gw
+        self._last_response = (
+            np.ones(len(given.technologies.names)) if year.is_base else self.past.last("fuel_price_response")
+        )
 
     def solve(self, co2_price: float) -> Outcome:
-        plan, trial_price, risk = self._plan(co2_price)
+        fuel = FuelSteps(self._last_response)
+        plan, trial_price, risk = self._plan(co2_price, fuel)
         convergence = self.given.settings.convergence
         steps, mixer = PriceSteps(self.given.settings.load), DualMixer()
         for iteration in range(1, convergence.max_iterations + 1):
-            solved = self._dispatched(plan, risk, co2_price)
+            solved = self._dispatched(plan, risk, co2_price, fuel.response)
             energy_price = mixer.mix(solved.dispatch.energy_price)
             solved = replace(solved, dispatch=replace(solved.dispatch, energy_price=energy_price))
             prices = final_prices(self.given, solved, self.past)
-            change = self._change(trial_price, prices)
+            answer = self._fuel_answer(solved)
+            change = np.maximum(self._change(trial_price, prices), fuel.miss(answer))
             outcome = Outcome(
-                solved=solved, prices=prices, co2_price=co2_price, iterations=iteration, change=change
+                solved=solved,
+                prices=prices,
+                co2_price=co2_price,
+                fuel_response=fuel.response,
+                iterations=iteration,
+                change=change,
             )
             if change.max() <= convergence.tolerance:
                 break
+            fuel.step(answer)
             trial_price = steps.next(trial_price, prices, risk.steepness)
             risk = replace(risk, load=self.demand.at(trial_price))
         return outcome
 
     def planner(self, co2_price: float) -> YearPlanner:
+        outlook_twh = self.model.demand.outlook_twh.sum(axis=2)
         return YearPlanner(
             self.given,
             self.model.program,
@@ -110,8 +129,8 @@ class YearSolver:
             self.past,
             standing=self.standing,
             slices=self.planning_slices,
-            co2_price=co2_price,
-            outlook_twh=self.model.demand.outlook_twh.sum(axis=2),
+            expected=expectations(self.given, self.year, co2_price, self._last_response, outlook_twh),
+            peak_gw=self._peak_gw,
         )
 
     def risk(self, supply: Supply, load: Load, firm_trade_gw: np.ndarray) -> Risk:
@@ -125,7 +144,7 @@ class YearSolver:
             slices=self.slices,
         )
 
-    def _plan(self, co2_price: float) -> tuple[Plan, np.ndarray, Risk]:
+    def _plan(self, co2_price: float, fuel: FuelSteps) -> tuple[Plan, np.ndarray, Risk]:
         """Plan for the load that the plan's own prices bring: 0.2% of load is 10% of the reserve row."""
         planner, steps = self.planner(co2_price), PriceSteps(self.given.settings.load)
         plan, trial_price = planner.first_guess(), self.first_trial_price
@@ -133,14 +152,17 @@ class YearSolver:
         for rounds_done in range(_MOST_PLANNING_ROUNDS):
             plan = planner.improve(plan, risk, rounds_done)
             risk = self._planned_risk(plan, risk.load)
-            if not self.year.is_base:
+            if not self.year.is_history:
                 # Where the row binds, later rounds will bring the reliability price to its target.
                 binds = np.abs(plan.expected / plan.target - 1) < _BINDING_SLACK
                 scale = np.where(
                     binds, ratio(plan.target, risk.value, 1).clip(max=_MOST_RELIABILITY_SCALE), 1
                 )
-                solved = replace(self._dispatched(plan, risk, co2_price), reliability_scale=scale)
+                solved = replace(
+                    self._dispatched(plan, risk, co2_price, fuel.response), reliability_scale=scale
+                )
                 prices = final_prices(self.given, solved, self.past)
+                fuel.jump(self._fuel_answer(solved))
                 trial_price = steps.next(trial_price, prices, risk.steepness * ~binds)
                 risk = replace(risk, load=self.demand.at(trial_price))
             if reserve_row.holds(planner.rule, risk, plan.expected, plan.target).all():
@@ -151,9 +173,9 @@ class YearSolver:
         fleet = self.standing.fleet.changed(plan.built_gw, plan.retired_gw)
         return self.risk(replace(self.standing, fleet=fleet), load, plan.firm_trade_gw)
 
-    def _dispatched(self, plan: Plan, risk: Risk, co2_price: float) -> Pass:
+    def _dispatched(self, plan: Plan, risk: Risk, co2_price: float, fuel_response: np.ndarray) -> Pass:
         supply, load = risk.supply, risk.load
-        heat_price = self.given.fuels.heat_price(self.year.index, co2_price)
+        heat_price = self.given.fuels.heat_price(self.year.index, co2_price, fuel_response)
         return Pass(
             year=self.year,
             load=load,
@@ -167,9 +189,13 @@ class YearSolver:
             reliability_scale=np.ones(len(load.gw)),
         )
 
+    def _fuel_answer(self, solved: Pass) -> np.ndarray:
+        elasticity = self.given.settings.dispatch.fuel_price_elasticity
+        return price_response(self.given.fuels, self.year.index, solved.dispatch.fuel_tbtu, elasticity)
+
     def _change(self, trial_price: np.ndarray, prices: Prices) -> np.ndarray:
         """The largest relative move of a sector's price or sales in each region, before damping."""
-        if self.year.is_base:  # its sales are given, so one pass is exact
+        if self.year.is_history:  # its sales are given, so one pass is exact
             return np.zeros(len(trial_price))
         by_sector = self.given.services.sector_sums
         answered_twh = self.demand.at(prices.price.clip(min=LEAST_PRICE)).sales_twh
@@ -178,7 +204,7 @@ class YearSolver:
         return np.maximum(np.abs(price_move), np.abs(sales_move)).max(axis=1)
 
 
-def _evenly_maintained(given: Given, fleet: Fleet) -> Supply:
+def _evenly_maintained(given: Given, year: Year, fleet: Fleet) -> Supply:
     return Supply(
         calendar=given.calendar,
         technologies=given.technologies,
@@ -186,6 +212,7 @@ def _evenly_maintained(given: Given, fleet: Fleet) -> Supply:
         new_plants=given.new_plants,
         foreign_gw=given.regions.foreign_gw,
         step_count=given.settings.dispatch.heat_rate_steps,
+        production_credit=given.tax_credits.earned_in(year.index),
         fleet=fleet,
         maintenance_weight=np.ones((len(fleet.gw), len(given.calendar.season_hours))),
     )

@@ -1,4 +1,4 @@
-"""Put the rows of an hourly table in order, as one unbroken year."""
+"""Put the rows of an hourly table in order, as unbroken whole years."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
@@ -24,7 +24,7 @@ class Clock:
     first_hour: int  # its beginning, as 24 × date.toordinal + the hour of the day
     is_utc: bool  # otherwise each series' own standard time
     knows_weekdays: bool
-    skips_leap_day: bool = False
+    skips_leap_day: int = 0  # how many times
 
     def by_day(self, values: np.ndarray, utc_offset_hours: int) -> tuple[list[date], np.ndarray]:
         """Ordered values as (day, hour) in local standard time. Hours that overhang the year wrap round."""
@@ -100,16 +100,20 @@ def stamped_clock(
             f"{_time(hour):{'%Y-' * knows_weekdays}%m-%d %H}:{minutes[0] % 60:02}" for hour in written_hours
         ]
         _refuse_breaks(column, order, np.array(breaks), hours, shown, changes)
-    _refuse_other_length(len(hours), column)
-    if len(hours) == _YEAR_HOURS[1] and not any(_is_leap_day(_time(hour)) for hour in hours[12::24]):
+    leap_days = sum(_is_leap_day(_time(hour)) for hour in hours[12::24])
+    if len(hours) == _YEAR_HOURS[1] and not leap_days:
         raise InputError(column.fault("covers 366 days, but none is 29 February; give one year"))
+    if leap_gaps and leap_days:
+        raise InputError(column.fault("has 29 February in some leap years and not in others"))
+    if not knows_weekdays or (len(hours) - 24 * leap_days) % _YEAR_HOURS[0]:
+        _refuse_other_length(len(hours), column)
 
     if minutes[0] % 60:
         edge = "beginning"  # a time inside an hour, such as 00:30, stands for that hour
     edge = edge or _edge_from_start(written_hours[0] % 24, minutes.max(), column, order[0])
     starts_in_summer_time = len(changes) == 2 and steps[changes[0] - 1] == 0
     first_hour = int(hours[0]) - (edge == "ending") - int(starts_in_summer_time)
-    return Clock(order, first_hour, is_utc or bool(has_offset.any()), knows_weekdays, bool(leap_gaps))
+    return Clock(order, first_hour, is_utc or bool(has_offset.any()), knows_weekdays, len(leap_gaps))
 
 
 def _edge_from_start(first_hour: int, last_minute: int, column: TimeColumn, position: int) -> Edge:
@@ -161,7 +165,9 @@ def _refuse_breaks(
 
 def _refuse_other_length(count: int, column: TimeColumn) -> None:
     if count not in _YEAR_HOURS:
-        raise InputError(column.fault(f"has {count:,} hours, expected one year: 8,760 or 8,784"))
+        raise InputError(
+            column.fault(f"has {count:,} hours, expected one year: 8,760 or 8,784, or several with dates")
+        )
 
 
 def _time(hour: int) -> datetime:

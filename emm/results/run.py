@@ -7,6 +7,7 @@ from emm.errors import Fault, InputError, suggestion
 from emm.results.cases import Results
 from emm.results.storage import RESULTS, open_netcdf
 from emm.results.tables import TABLES
+from emm.results.upgrade import upgraded
 from emm.writing.folder import MANIFEST, REPORT, RUNS, read_manifest
 
 RESULT_FILES = (RESULTS, REPORT, *(f"tables/{name}.csv" for name in TABLES))
@@ -47,4 +48,4 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
         raise InputError(Fault(str(path), f"is unfinished; continue it with {advice}"))
     with open_netcdf(path / RESULTS) as results:
         # A sweep can be larger than memory, so its values are read when they are used.
-        return Run(results if manifest["kind"] == "sweep" else results.load(), path)
+        return Run(upgraded(results if manifest["kind"] == "sweep" else results.load()), path)

@@ -35,8 +35,14 @@ def _plant_exists(results: xr.Dataset) -> xr.DataArray:
     return (results.capacity > 0).any("year")
 
 
+def _mean_energy_price(results: xr.Dataset) -> xr.DataArray:
+    return (results.energy_price * results.slice_hours).sum("slice") / results.slice_hours.sum("slice")
+
+
 def _profit(results: xr.Dataset) -> xr.DataArray:
-    revenue = results.energy_revenue + results.reliability_revenue + results.credit_revenue
+    revenue = (
+        results.energy_revenue + results.hourly_revenue + results.reliability_revenue + results.credit_revenue
+    )
     return revenue - results.running_cost - results.fixed_cost - results.capital_cost
 
 
@@ -79,6 +85,11 @@ TABLES = {
         "year region component",
         {"usd_per_mwh": "price_component"},
     ),
+    "wholesale_prices": OutputTable(
+        "The mean energy price over the year's hours, and the price of capacity.",
+        "year region",
+        {"energy_usd_per_mwh": _mean_energy_price, "capacity_usd_per_kw_year": "capacity_price"},
+    ),
     "generation": OutputTable(
         "Output and emissions.",
         "year region technology",
@@ -93,6 +104,7 @@ TABLES = {
             "added_gw": "added",
             "retired_gw": "retired",
             "capacity_credit": "capacity_credit",
+            "repowered_gw": "repowered",
         },
         _plant_exists,
     ),
@@ -113,7 +125,8 @@ TABLES = {
         "year region technology",
         _millions("energy_revenue", "reliability_revenue", "credit_revenue")
         | _millions("running_cost", "fixed_cost", "capital_cost")
-        | {"profit_million_usd": _profit},
+        | {"profit_million_usd": _profit}
+        | _millions("hourly_revenue"),
         _plant_exists,
     ),
     "region_accounts": OutputTable(
@@ -135,6 +148,7 @@ TABLES = {
             "credit_usd_per_mwh": "credit_price",
             "credits_due_twh": "credits_due",
             "credit_shortfall_twh": "credit_shortfall",
+            "regional_co2_usd_per_tonne": "regional_co2_price",
         },
     ),
     "trade": OutputTable(

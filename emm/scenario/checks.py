@@ -9,6 +9,7 @@ import pandas as pd
 
 from emm.errors import Fault, suggestion
 from emm.reading.reader import fold
+from emm.scenario.history import last_actual_year
 from emm.scenario.settings import Settings
 from emm.scenario.tables import DAY_TYPES, EVERY_REGION, NATION, STAGES
 
@@ -57,6 +58,8 @@ def check_tables(frames: Frames, files: dict[str, str], base_year: int) -> Itera
     yield from _technologies(check)
     yield from _fleet(check)
     yield from _years(check, base_year)
+    yield from _history(check, base_year)
+    yield from _wires_and_flat_services(check, base_year)
 
 
 def _regions_and_sales(check: _Checker) -> Iterator[Fault]:
@@ -82,7 +85,7 @@ def _regions_and_sales(check: _Checker) -> Iterator[Fault]:
         if abs(group.share_of_sector.sum() - 1) > _SUM_SLACK:
             cause = f"the shares of the {sector} services sum to {group.share_of_sector.sum():g}, expected 1"
             yield Fault(check.files["services"], cause, int(group.row.min()), "share_of_sector")
-    for name in ("sales", "sales_outlook"):
+    for name in ("sales", "history_sales", "sales_outlook"):
         table = check.frames[name]
         unserved = (table.sales_twh > 0) & ~table.sector.isin(services.sector)
         yield from check.rows(name, unserved, "sector", f"has no service in {check.files['services']}")
@@ -110,6 +113,7 @@ def _shapes(check: _Checker) -> Iterator[Fault]:
         yield Fault(check.files["load_shapes"], cause)
     for table, key, names in (
         ("load_shapes", "region", frames["regions"].region[has_shape]),
+        ("load_deviations", "region", frames["load_deviations"].region.unique()),
         ("service_shapes", "shape", frames["services"]["shape"]),
     ):
         yield from check.lacking(table, [key, "month", "day_type"], product(names, _MONTHS, DAY_TYPES))
@@ -155,17 +159,18 @@ def _technologies(check: _Checker) -> Iterator[Fault]:
 
 def _fleet(check: _Checker) -> Iterator[Fault]:
     frames = check.frames
-    fleet, sites, changes = frames["fleet"], frames["sites"], frames["announced_changes"]
+    fleet, sites = frames["fleet"], frames["sites"]
+    yield from check.rows("fleet", fleet.added_gw > fleet.capacity_gw, "added_gw", "is more than capacity_gw")
     for table, column in (("fleet", "capacity_factor"), ("sites", "new_capacity_factor")):
         blank = check.kind(table).isin(_WITH_CAPACITY_FACTOR) & frames[table][column].isna()
         yield from check.rows(table, blank, column, "is blank, but this kind of technology needs it")
     keys = ["region", "technology"]
     rated = pd.MultiIndex.from_frame(pd.concat([fleet[keys], sites[keys]]))
-    unrated = check.kind("announced_changes").isin(_WITH_CAPACITY_FACTOR) & (changes.change_gw > 0)
-    unrated &= ~pd.MultiIndex.from_frame(changes[keys]).isin(rated)
-    yield from check.rows(
-        "announced_changes", unrated, "technology", "has no capacity factor in fleet or sites"
-    )
+    for table in ("announced_changes", "history_changes"):
+        changes = frames[table]
+        unrated = check.kind(table).isin(_WITH_CAPACITY_FACTOR) & (changes.filter(like="_gw") > 0).any(axis=1)
+        unrated &= ~pd.MultiIndex.from_frame(changes[keys]).isin(rated)
+        yield from check.rows(table, unrated, "technology", "has no capacity factor in fleet or sites")
     variable = pd.concat([frames[name][keys][check.kind(name) == "variable"] for name in ("fleet", "sites")])
     needed = ((*pair, month) for pair in variable.itertuples(index=False) for month in _MONTHS)
     yield from check.lacking("renewable_shapes", [*keys, "month"], needed)
@@ -177,7 +182,13 @@ def _years(check: _Checker, base_year: int) -> Iterator[Fault]:
     for table in ("sales_outlook", "added_load", "fuel_prices"):
         for year in sorted(set(frames[table].year[frames[table].year <= base_year])):
             yield Fault(check.files[table], late, column=str(year))
-    for table, column in (("announced_changes", "year"), ("dsm", "first_year"), ("freezes", "first_year")):
+    for table, column in (
+        ("announced_changes", "year"),
+        ("history_sales", "year"),
+        ("history_changes", "year"),
+        ("dsm", "first_year"),
+        ("freezes", "first_year"),
+    ):
         yield from check.rows(table, frames[table][column] <= base_year, column, late)
     for table, first, last in (
         ("dsm", "first_year", "full_year"),
@@ -201,11 +212,59 @@ def _years(check: _Checker, base_year: int) -> Iterator[Fault]:
     yield from check.rows("deflator", (growth - 1).abs() > 0.3, "index", "moves by more than 30% a year")
 
 
+def _history(check: _Checker, base_year: int) -> Iterator[Fault]:
+    frames = check.frames
+    sales, last = frames["history_sales"], last_actual_year(frames, base_year)
+    needed = product(frames["regions"].region, range(base_year + 1, last + 1))
+    yield from check.lacking("history_sales", ["region", "year"], needed)
+    divisions = frames["sales"].division.unique()
+    yield from check.rows(
+        "history_sales",
+        ~sales.division.isin(divisions),
+        "division",
+        lambda row: (
+            f"{row.division!r} is not in {check.files['sales']}; {suggestion(row.division, divisions)}"
+        ),
+    )
+    total_twh = sales.groupby(["region", "year"]).sales_twh.transform("sum")
+    yield from check.rows(
+        "history_sales", total_twh <= 0, "sales_twh", "the region sells nothing in this year"
+    )
+    beyond = f"is after {last}, the last year of {check.files['history_sales']}"
+    yield from check.rows("history_changes", frames["history_changes"].year > last, "year", beyond)
+    for year in sorted(set(frames["history_fuel_prices"].year)):
+        if year == base_year or year > last:
+            cause = (
+                beyond
+                if year > last
+                else f"is the base year, which belongs in {check.files['base_fuel_prices']}"
+            )
+            yield Fault(check.files["history_fuel_prices"], cause, column=str(year))
+
+
+def _wires_and_flat_services(check: _Checker, base_year: int) -> Iterator[Fault]:
+    wires, flat, services = (check.frames[name] for name in ("wires_spending", "flat_services", "services"))
+    keys = ["region", "stage"]
+    starts_late = ~wires.duplicated(keys) & (wires.year > base_year)
+    yield from check.rows(
+        "wires_spending", starts_late, "year", f"is the first; expected {base_year} or earlier"
+    )
+    has_share = flat.service.isin(services.service[services.share_of_sector > 0])
+    cause = f"has its own outlook, so its share_of_sector in {check.files['services']} must be 0"
+    yield from check.rows("flat_services", has_share, "service", cause)
+
+
 def check_settings(settings: Settings, base_year: int, frames: Frames) -> Iterator[tuple[str, str]]:
     """Each setting that does not fit the data set, with the cause."""
     last_year = base_year + MOST_PROJECTED_YEARS
     if settings.end_year is not None and not base_year <= settings.end_year <= last_year:
         yield "end_year", f"found {settings.end_year}, expected {base_year} (the base year) to {last_year}"
+    last = last_actual_year(frames, base_year)
+    if settings.history_until is not None and not base_year <= settings.history_until <= last:
+        yield (
+            "history_until",
+            f"found {settings.history_until}, expected {base_year} to {last}, the years with actual prices",
+        )
     for key, (names, known) in _names_in(settings, frames).items():
         folded, seen = set(map(fold, known)), set()
         for name in names:

@@ -11,7 +11,7 @@ from emm.errors import Fault, suggestion
 from emm.reading.cells import fold
 from emm.reading.hourly_reader import HourlyFile
 from emm.scenario.checks import LOAD_OVER_MEAN, Frames
-from emm.scenario.hourly_points import load_points_mw, month_hour_means, relative_sd
+from emm.scenario.hourly_points import load_points, month_hour_means, relative_sd, year_count
 from emm.scenario.tables import DAY_TYPES
 
 Key = tuple[str, ...]  # a region, or a region and a technology
@@ -58,11 +58,12 @@ def match_series(name: str, file: HourlyFile, frames: Frames, faults: list[Fault
 
 
 def use_load(file: HourlyFile, labels: dict[Key, str], frames: Frames) -> Iterator[Fault | str]:
-    """Replace rows of `load_shapes`, and give each fault and warning."""
+    """Replace rows of `load_shapes` and `load_deviations`, and give each fault and warning."""
     regions = frames["regions"].set_index("region")
     load_twh = frames["sales"].groupby("region").sales_twh.sum() * regions.load_to_sales_ratio
     calendar_days = _calendar_days(frames)
     shapes: dict[Key, np.ndarray] = {}
+    deviations: dict[Key, np.ndarray] = {}
     for (region,), label in labels.items():
         mw = file.series[label]
         shapes[(region,)] = np.ones((12, 3, 24))  # so that a refused series is not also called absent
@@ -70,7 +71,7 @@ def use_load(file: HourlyFile, labels: dict[Key, str], frames: Frames) -> Iterat
             yield from faults
             continue
         days, by_day = file.clock.by_day(mw, int(regions.utc_offset_hours[region]))
-        points = load_points_mw(days, by_day, calendar_days, file.clock.knows_weekdays)
+        points, deviations[(region,)] = load_points(days, by_day, calendar_days, file.clock.knows_weekdays)
         shape = points / np.average(points.mean(axis=2), weights=calendar_days)
         if LOAD_OVER_MEAN[0] <= shape.min() and shape.max() <= LOAD_OVER_MEAN[1]:
             shapes[(region,)] = shape
@@ -87,6 +88,9 @@ def use_load(file: HourlyFile, labels: dict[Key, str], frames: Frames) -> Iterat
             yield str(Fault(file.path, cause, int(file.rows[at]), label))
     axes = {"month": _MONTHS, "day_type": DAY_TYPES, "hour": _HOURS}
     frames["load_shapes"] = _replaced(frames["load_shapes"], ["region"], shapes, axes)
+    frames["load_deviations"] = _replaced(
+        frames["load_deviations"], ["region"], deviations, axes, "relative_sd"
+    )
 
 
 def use_renewables(file: HourlyFile, labels: dict[Key, str], frames: Frames) -> Iterator[Fault | str]:
@@ -147,7 +151,7 @@ def _implausible_hours(file: HourlyFile, label: str) -> Iterator[Fault]:
 
 def _against_sales(file: HourlyFile, label: str, load_twh: float) -> Iterator[Fault | str]:
     mw = file.series[label]
-    series_twh = mw.sum() / 1e6
+    series_twh = mw.sum() / 1e6 / year_count(len(mw))
     scale = load_twh / series_twh
     cause = f"sums to {series_twh:.4g} TWh, but sales times load_to_sales_ratio is {load_twh:.4g} TWh"
     if not 1 / _ENERGY_REFUSED_FACTOR <= scale <= _ENERGY_REFUSED_FACTOR:
@@ -158,11 +162,11 @@ def _against_sales(file: HourlyFile, label: str, load_twh: float) -> Iterator[Fa
 
 
 def _replaced(
-    frame: pd.DataFrame, keys: list[str], shapes: dict[Key, np.ndarray], axes: dict
+    frame: pd.DataFrame, keys: list[str], shapes: dict[Key, np.ndarray], axes: dict, column: str = "factor"
 ) -> pd.DataFrame:
     points = list(product(*axes.values()))
     new = pd.DataFrame([(*key, *point) for key in shapes for point in points], columns=[*keys, *axes])
-    new = new.assign(factor=np.ravel(list(shapes.values())), row=NO_ROW)
+    new = new.assign(**{column: np.ravel(list(shapes.values()))}, row=NO_ROW)
     kept = frame[~pd.MultiIndex.from_frame(frame[keys]).isin(list(shapes))]
     joined = pd.concat([kept, new.astype(frame.dtypes.to_dict())])
     return joined.sort_values([*keys, *axes], ignore_index=True)

@@ -8,10 +8,12 @@ import yaml
 from pydantic import BaseModel
 
 from emm.errors import Fault, InputError
+from emm.formats import FORMAT_VERSION
 from emm.reading.declaration import Table
 from emm.reading.validation import unit_of
 from emm.scenario.bundled import bundled_data_sets
-from emm.scenario.scenario import load_scenario, standalone_files
+from emm.scenario.history import last_actual_year
+from emm.scenario.scenario import load_scenario, standalone_files, tables_of
 from emm.scenario.tables import TABLES
 
 
@@ -20,13 +22,21 @@ def init(folder: str | os.PathLike[str], scenario: str | os.PathLike[str] = "ref
     loaded, root = load_scenario(scenario), Path(folder)
     files = standalone_files(loaded)
     description = f"Started from {loaded.name}"
-    settings = loaded.settings.model_copy(
-        update={"description": description, "data": "inputs", "tables": {}, "end_year": loaded.years[-1]}
-    )
+    update = {
+        "description": description,
+        "data": "inputs",
+        "tables": {},
+        "end_year": loaded.years[-1],
+        "format_version": FORMAT_VERSION,
+    }
+    last_actual = last_actual_year(tables_of(loaded), loaded.years[0])
+    if loaded.settings.history_until == last_actual:
+        update["history_until"] = None  # so that a further year of history counts once its rows are added
+    settings = loaded.settings.model_copy(update=update)
     files["scenario.yaml"] = "\n".join(_explained(settings)).lstrip().encode() + b"\n"
     for name, table in TABLES.items():
         if name not in loaded._sources:
-            files[f"inputs/{name}.csv"] = _header(table, loaded.years[0] + 1).encode()
+            files[f"inputs/{name}.csv"] = _header(table, last_actual + 1).encode()
     credits = bundled_data_sets().get(loaded.settings.data, Path(loaded.settings.data)) / "SOURCES.md"
     if credits.is_file():
         files["inputs/SOURCES.md"] = credits.read_bytes()

@@ -11,7 +11,7 @@ from typing import Any
 import pandas as pd
 
 from emm.errors import Fault, InputError, refuse, suggestion
-from emm.formats import check_format_version
+from emm.formats import FORMAT_VERSION, check_format_version
 from emm.reading import limits
 from emm.reading.layers import Layer, origin_of
 from emm.reading.source import Source, read_source
@@ -21,6 +21,7 @@ from emm.reading.yaml_loader import dump_yaml, load_yaml
 from emm.scenario.bundled import bundled_data_sets
 from emm.scenario.checks import check_settings, respelt
 from emm.scenario.dataset import read_tables
+from emm.scenario.history import assumptions_in_history, last_actual_year
 from emm.scenario.hourly import NO_ROW
 from emm.scenario.layers import file_layers, find_scenario, override_layer, resolve_settings
 from emm.scenario.settings import DataSetSettings, Settings
@@ -28,6 +29,7 @@ from emm.scenario.tables import TABLES
 from emm.solver import option_faults
 
 DEFAULT_PROJECTED_YEARS = 30
+_FORECAST_ERROR = 0.02  # of load; all that is left where each point has its own deviation for weather
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,9 +44,10 @@ class Scenario:
 
     @property
     def years(self) -> range:
-        """The base year and every projected year."""
+        """The base year, any history, and every projected year."""
         base_year = self._data_set.base_year
-        return range(base_year, (self.settings.end_year or base_year + DEFAULT_PROJECTED_YEARS) + 1)
+        default_end = (self.settings.history_until or base_year) + DEFAULT_PROJECTED_YEARS
+        return range(base_year, (self.settings.end_year or default_end) + 1)
 
 
 def load_scenario(
@@ -63,29 +66,52 @@ def load_scenario(
 
 
 def scenario_from(path: Path, layers: list[Layer]) -> Scenario:
+    folder = _data_folder(resolve_settings(layers).data, origin_of("data", layers))
+    source = read_source(folder / "dataset.yaml", limits.YAML_BYTES)
+    values = load_yaml(source)
+    check_format_version(values.get("format_version"), source.path)
+    data_set = validate(DataSetSettings, values, lambda _: source.path)
+    layers = [Layer(source.path, data_set.settings), *layers]
     resolved = resolve_settings(layers)
     refuse(
         Fault(origin_of(f"solver.{option}", layers), cause)
         for option, value in resolved.solver.items()
         for cause in option_faults({option: value})
     )
-    folder = _data_folder(resolved.data, origin_of("data", layers))
-    source = read_source(folder / "dataset.yaml", limits.YAML_BYTES)
-    values = load_yaml(source)
-    check_format_version(values.get("format_version"), source.path)
-    data_set = validate(DataSetSettings, values, lambda _: source.path)
     name = path.resolve().parent.name if path.stem == "scenario" else path.stem
     sources = _table_sources(folder, resolved, layers)
-    tables, warnings = read_tables(tuple(sources.items()), data_set.base_year)
+    tables, warnings = read_tables(tuple(sources.items()), data_set.base_year, data_set.optional_names)
     causes = check_settings(resolved, data_set.base_year, tables)
     refuse(Fault(origin_of(key, layers), f"{key}: {cause}") for key, cause in causes)
-    warnings = (*_unused_copies(folder, sources), *_overruled_shapes(resolved, sources, tables), *warnings)
-    return Scenario(name, respelt(resolved, tables), data_set, sources, warnings)
+    settings = _with_data_defaults(respelt(resolved, tables), data_set, tables)
+    files = {table: source.path for table, source in sources.items()}
+    warnings = (
+        *_unused_copies(folder, sources),
+        *_overruled_shapes(settings, sources, tables),
+        *assumptions_in_history(settings, tables, files, data_set.base_year),
+        *warnings,
+    )
+    return Scenario(name, settings, data_set, sources, warnings)
+
+
+def _with_data_defaults(
+    settings: Settings, data_set: DataSetSettings, tables: dict[str, pd.DataFrame]
+) -> Settings:
+    """Fill in the settings whose defaults depend on the data set."""
+    update: dict[str, Any] = {
+        "history_until": settings.history_until or last_actual_year(tables, data_set.base_year)
+    }
+    if "voll" not in settings.model_fields_set:
+        update["voll"] = data_set.voll
+    if "load_uncertainty" not in settings.reliability.model_fields_set and len(tables["load_deviations"]):
+        update["reliability"] = settings.reliability.model_copy(update={"load_uncertainty": _FORECAST_ERROR})
+    return settings.model_copy(update=update)
 
 
 def tables_of(scenario: Scenario) -> dict[str, pd.DataFrame]:
     """Every table, checked and in long form. Callers must not change them."""
-    return read_tables(tuple(scenario._sources.items()), scenario._data_set.base_year).tables
+    data_set = scenario._data_set
+    return read_tables(tuple(scenario._sources.items()), data_set.base_year, data_set.optional_names).tables
 
 
 def input_hashes(scenario: Scenario) -> dict[str, str]:
@@ -93,7 +119,7 @@ def input_hashes(scenario: Scenario) -> dict[str, str]:
     hashes = {name: hashlib.sha256(source.content).hexdigest() for name, source in scenario._sources.items()}
     settings = [
         scenario.settings.model_dump(exclude={"description", "data", "tables", "end_year", "format_version"}),
-        scenario._data_set.model_dump(exclude={"description", "format_version"}),
+        scenario._data_set.model_dump(exclude={"description", "format_version", "settings"}),
         scenario.years[-1],
     ]
     return {"settings": hashlib.sha256(json.dumps(settings, sort_keys=True).encode()).hexdigest(), **hashes}
@@ -102,10 +128,12 @@ def input_hashes(scenario: Scenario) -> dict[str, str]:
 def standalone_files(scenario: Scenario) -> dict[str, bytes]:
     """The scenario as `scenario.yaml` and `inputs/`, which depend on nothing else."""
     settings = scenario.settings.model_dump(mode="json", exclude={"tables"})
-    settings |= {"data": "inputs", "end_year": scenario.years[-1]}
+    settings |= {"data": "inputs", "end_year": scenario.years[-1], "format_version": FORMAT_VERSION}
     files = {
         "scenario.yaml": dump_yaml(settings).encode(),
-        "inputs/dataset.yaml": dump_yaml(scenario._data_set.model_dump(mode="json")).encode(),
+        "inputs/dataset.yaml": dump_yaml(
+            scenario._data_set.model_dump(mode="json") | {"format_version": FORMAT_VERSION}
+        ).encode(),
     }
     for name, source in scenario._sources.items():
         files[f"inputs/{stored_name(name, source)}"] = source.content

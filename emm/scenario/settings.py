@@ -102,13 +102,23 @@ class Slices(Section):
 
 
 class Dispatch(Section):
-    heat_rate_steps: int = setting(4, "Steps into which a thermal fleet is split", ge=1, le=20)
+    heat_rate_steps: int = setting(6, "Steps into which a thermal fleet is split", ge=1, le=20)
     tie_loss: float = share_setting(0.02, "Energy lost on a tie", 0.2)
     hurdle_usd_per_mwh: float = setting(3.0, "Price gap needed before regions trade", "$/MWh", ge=0, le=100)
+    fuel_price_elasticity: float = setting(
+        0.37,
+        "Rise in a fuel's price with use above the `fuel_use` table's; off for a subset of regions",
+        ge=0,
+        le=2,
+    )
 
 
 class Reliability(Section):
-    load_uncertainty: float = share_setting(0.04, "Standard deviation of load about each point", 0.3)
+    load_uncertainty: float = share_setting(
+        0.04,
+        "Standard deviation of load, on top of any `load_deviations`; with those, 0.02 by default",
+        0.3,
+    )
     pool_by_slice: bool = setting(False, "Pool each slice's points into one distribution, as in 1998")
     turbine_mw: float = setting(50, "The unit added to find marginal unserved energy", "MW", ge=1, le=500)
     turbine_outage_rate: float = share_setting(0.05, "Its forced outage rate", 0.5)
@@ -129,6 +139,14 @@ class Planning(Section):
         20, "Years of fuel prices, carbon prices and demand that planning weighs", "years", ge=1, le=60
     )
     learning: bool = setting(True, "Fast building can cut costs below the cost table's")
+    unapproved_share: float = share_setting(0.5, "Share of announced plant, not yet approved, that is built")
+    storage_halving_share: float = setting(
+        0.25,
+        "Storage, over peak load, that halves a store's `hourly_value_usd_per_kw_year`",
+        "share",
+        ge=0.01,
+        le=10,
+    )
     tie_usd_per_kw: float = setting(1200, "Overnight cost of new tie capacity", "$/kW", ge=10, le=100_000)
     tie_lead_years: int = setting(8, "Years to the first new tie capacity", "years", ge=1, le=100)
     tie_growth: float = share_setting(0.05, "Most that a tie can gain in a year, over its base-year limit")
@@ -155,7 +173,27 @@ class Finance(Section):
 class Pricing(Section):
     sector_subsidy: bool = setting(True, "Competitive prices keep the regulated ratios between sectors")
     residual_fade_years: int = setting(
-        5, "Years over which the competitive calibration residual fades", "years", ge=0, le=100
+        5, "Years over which the competitive residual fades on a newly opened share", "years", ge=0, le=100
+    )
+    reliability_cap: float | None = setting(
+        None,
+        "Most that a year's reliability price adds to bills, over the reserve row's target",
+        ge=1,
+        le=100,
+    )
+    auction_handover_years: int = setting(
+        4,
+        "Years after the last capacity auction until the reliability price counts in full",
+        "years",
+        ge=1,
+        le=30,
+    )
+    fuel_lag: Annotated[tuple[Annotated[float, Field(ge=0, le=1)], ...], BeforeValidator(_listed)] = setting(
+        (1.0,),
+        "Shares of a change in energy costs that reach bills in that year and the next ones",
+        "share",
+        min_length=1,
+        max_length=10,
     )
     stranded_recovery_share: float = share_setting(0, "Share of stranded cost added to competitive prices")
     stranded_recovery_years: int = setting(10, "Projected years with that adder", "years", ge=1, le=100)
@@ -165,7 +203,14 @@ class Pricing(Section):
     wires_depreciation: float = share_setting(0.04, "The same for transmission and distribution", 0.3)
     wires_om_share: float = share_setting(0.38, "O&M and overheads in base-year wires revenue", 0.9)
     wires_upkeep: float = share_setting(
-        0.09, "Yearly wires investment, over base-year plant scaled to the peak", 0.3
+        0.09, "Yearly wires investment in the long run, over base-year plant scaled to the peak", 0.3
+    )
+    wires_fade_years: int = setting(
+        15,
+        "Years over which investment moves from the last of `wires_spending` to that rate",
+        "years",
+        ge=1,
+        le=100,
     )
     distribution_use: tuple[Annotated[float, Field(ge=0.01, le=10)], ...] = setting(
         (1.0, 0.7, 0.25, 0.5),
@@ -177,9 +222,11 @@ class Pricing(Section):
     highest_rate_base_usd_per_kw: float = setting(1500, "The upper bound", "$/kW", ge=0, le=20_000)
 
     @model_validator(mode="after")
-    def _bounds_are_ordered(self) -> Self:
+    def _agree(self) -> Self:
         if self.lowest_rate_base_usd_per_kw > self.highest_rate_base_usd_per_kw:
             raise ValueError("lowest_rate_base_usd_per_kw is above highest_rate_base_usd_per_kw")
+        if not math.isclose(sum(self.fuel_lag), 1, abs_tol=1e-6):
+            raise ValueError(f"fuel_lag sums to {sum(self.fuel_lag):g}, expected 1")
         return self
 
 
@@ -192,10 +239,12 @@ class Policy(Section):
         40, "Paid for a missing credit; `null` makes a shortfall an error", "$/MWh", ge=0, le=1000
     )
     credit_contract_years: int = setting(
-        5, "Rates close 1/this of the gap to the year's credit price", "years", ge=1, le=30
+        15, "Length of a contract for renewable credits", "years", ge=1, le=30
     )
     tax_credits: bool = setting(True, "Apply the `tax_credits` table")
-    production_credit_years: int = setting(10, "Years for which a plant earns it", "years", ge=1, le=60)
+    production_credit_years: int = setting(
+        10, "Years for which a plant earns it, where the table gives none", "years", ge=1, le=60
+    )
 
 
 class Convergence(Section):
@@ -216,8 +265,16 @@ class Settings(Section):
     regions: Annotated[tuple[str, ...] | None, BeforeValidator(_listed)] = setting(
         None, "Run only these regions, and the ties between them", min_length=1
     )
-    end_year: int | None = setting(None, "Last year; by default 30 after the base year", ge=1900, le=2200)
-    voll: float = setting(10_000, "Value of lost load", "$/MWh", ge=500, le=1_000_000)
+    history_until: int | None = setting(
+        None,
+        "Last year that is calibrated and not planned; by default the data set's last actual year",
+        ge=1900,
+        le=2200,
+    )
+    end_year: int | None = setting(None, "Last year; by default 30 after `history_until`", ge=1900, le=2200)
+    voll: float = setting(
+        10_000, "Value of lost load; if not set, the data set's own", "$/MWh", ge=500, le=1_000_000
+    )
     frmarg: Annotated[
         SkipValidation[Schedule | dict[str, Schedule | None] | None], BeforeValidator(_read_frmarg)
     ] = setting(
@@ -250,4 +307,14 @@ class DataSetSettings(Section):
     format_version: int = setting(FORMAT_VERSION, "Version of this format", ge=1)
     description: str = setting("", "What the data set covers")
     base_year: int = setting(..., "The calibrated year; money is in its dollars", ge=1900, le=2100)
-    voll: float = setting(10_000, "Value of lost load in the base year", "$/MWh", ge=500, le=1_000_000)
+    voll: float = setting(10_000, "Value of lost load in history", "$/MWh", ge=500, le=1_000_000)
+    first_year_share: float = share_setting(
+        1, "Share of its first year for which an actual or announced plant runs"
+    )
+    settings: dict[str, Any] = setting(
+        {}, "Defaults for scenarios on this data set, nested as in their files"
+    )
+    optional_names: tuple[str, ...] = setting(
+        (),
+        "Technologies and services that are left out, with a warning, if a table that needs them lacks them",
+    )

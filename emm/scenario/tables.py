@@ -45,6 +45,12 @@ YEAR = _year("year", "Calendar year")
 MONTH = Column("month", "Month of the year", "integer", low=1, high=12)
 HOUR = Column("hour", "Hour ending, local standard time", "integer", low=1, high=24)
 BY_HOUR = Across(HOUR, _number("factor", "Level relative to the mean; rescaled to mean 1", "", 0, 100), True)
+DIVISION = _name("division", "Census division, or any other reporting area")
+SALES_AND_PRICE = (
+    _number("sales_twh", "Retail sales", "TWh", 0, 5000),
+    _number("price_usd_per_mwh", "Mean retail price", "$/MWh", 20, 1000),
+)
+CHANGE = _number("change_gw", "Change of capacity", "GW", -500, 500)
 FUEL_PRICE = _number("usd_per_mmbtu", "Delivered price", "$/MMBtu", 0, 150)
 HEAT_RATE = _number("heat_rate_btu_per_kwh", "Mean heat rate (thermal)", "Btu/kWh", 3412, 30_000)
 FIXED_OM = _number("fixed_om_usd_per_kw_year", "Fixed O&M", "$/kW-year", 0, 1000, 0)
@@ -62,6 +68,12 @@ _DEMAND = (
             _number("net_foreign_imports_twh", "From outside the model, flat all year", "TWh", -500, 500, 0),
             _share("frmarg", "Competitive share of the price, where the scenario sets none"),
             _share("reference_reserve_margin", "Target under the fixed-margin rule", 0.15),
+            _share(
+                "interruptible_share",
+                "Share of load that is already enrolled as demand response",
+                0,
+                high=0.5,
+            ),
             _share("public_share", "Share of plant in public or cooperative ownership", 0),
             *(_share(f"{stage}_share", f"Share of base-year revenue for {stage}") for stage in STAGES),
             _number("capital_cost_factor", "Local multiple of the overnight cost", "", 0.3, 5, 1),
@@ -72,21 +84,25 @@ _DEMAND = (
     Table(
         "sales",
         "Base-year sales and prices of each region's part in each census division.",
-        (REGION, _name("division", "Census division, or any other reporting area"), SECTOR),
-        (
-            _number("sales_twh", "Retail sales", "TWh", 0, 5000),
-            _number("price_usd_per_mwh", "Mean retail price", "$/MWh", 20, 1000),
-        ),
+        (REGION, DIVISION, SECTOR),
+        SALES_AND_PRICE,
     ),
     Table(
         "sales_outlook",
-        "Sales in projected years at base-year prices. A sector without a row keeps its base-year sales.",
+        "Sales in projected years, at the last actual prices. A sector without a row keeps its last sales.",
         (REGION, SECTOR),
         across=Across(YEAR, _number("sales_twh", "Retail sales", "TWh", 0, 10_000)),
     ),
     Table(
+        "flat_services",
+        "Round-the-clock services with an outlook, such as data centres, within their sector's sales.",
+        (REGION, SERVICE),
+        across=Across(YEAR, _number("sales_twh", "Retail sales", "TWh", 0, 5000)),
+        optional=True,
+    ),
+    Table(
         "added_load",
-        "Round-the-clock sales on top of the outlook, such as data centres; zero in the base year.",
+        "Round-the-clock sales on top of the outlook; zero before a row's first year.",
         (REGION, SERVICE),
         across=Across(YEAR, _number("sales_twh", "Retail sales", "TWh", 0, 5000)),
         optional=True,
@@ -116,6 +132,13 @@ _DEMAND = (
         "Base-year system load at the 864 points. Every region needs it, or a column in `hourly_load`.",
         (REGION, MONTH, DAY_TYPE),
         across=BY_HOUR,
+        optional=True,
+    ),
+    Table(
+        "load_deviations",
+        "How far weather moves load about each point. A column in `hourly_load` replaces its region's rows.",
+        (REGION, MONTH, DAY_TYPE),
+        across=Across(HOUR, _share("relative_sd", "Standard deviation over the point's load"), True),
         optional=True,
     ),
     Table(
@@ -161,6 +184,20 @@ _SUPPLY = (
     ),
     Table("fuel_prices", "Fuel prices in projected years.", (REGION, FUEL), across=Across(YEAR, FUEL_PRICE)),
     Table(
+        "fuel_months",
+        "A fuel's price by month, relative to the year's. Without a row it is flat.",
+        (REGION, FUEL),
+        across=Across(MONTH, replace(BY_HOUR.value, low=0.01), complete=True),
+        optional=True,
+    ),
+    Table(
+        "fuel_use",
+        "What all regions burn at the prices of `fuel_prices`. Burning more raises the price.",
+        (FUEL,),
+        across=Across(YEAR, _number("quads", "Use by power plants", "10¹⁵ Btu", 1e-6, 200)),
+        optional=True,
+    ),
+    Table(
         "technologies",
         "Kinds of plant. Costs and heat rates here are those of the base-year fleet.",
         (_name("technology", "Name"),),
@@ -172,6 +209,15 @@ _SUPPLY = (
             _share("planned_outage_rate", "Share of the year in maintenance", 0, high=0.25),
             _blankable(HEAT_RATE),
             _share("heat_rate_spread", "The fleet's heat rates lie evenly within ± this share", 0, high=0.5),
+            _number(
+                "offer_spread",
+                "The fleet's offers lie evenly within ± this share of its fuel cost",
+                SHARE,
+                0,
+                2,
+                0,
+            ),
+            _share("capture_share", "Share of its CO2 that is captured", 0),
             VARIABLE_OM,
             FIXED_OM,
             _number("upkeep_usd_per_kw_year", "Capital spent to keep it going", "$/kW-year", 0, 1000, 0),
@@ -192,16 +238,18 @@ _SUPPLY = (
         "Capacity in the base year.",
         (REGION, TECHNOLOGY),
         (
-            _number("capacity_gw", "Net summer capacity", "GW", 0, 1000),
+            _number("capacity_gw", "Net summer capacity at the year's end", "GW", 0, 1000),
             _blankable(_share("capacity_factor", "Mean output (hydro, steady, variable)")),
             _blankable(replace(HEAT_RATE, meaning="Replaces the technology's heat rate")),
+            _number("offer_offset", "Added to its offers, as a share of its fuel cost", SHARE, -2, 2, 0),
+            _number("added_gw", "The part that came on line during the base year", "GW", 0, 1000, 0),
         ),
     ),
     Table(
         "announced_changes",
         "Additions (positive) and retirements (negative) that happen whatever the prices.",
         (REGION, TECHNOLOGY, YEAR),
-        (_number("change_gw", "Change of capacity", "GW", -500, 500),),
+        (CHANGE, _number("unapproved_gw", "Further additions that are not yet approved", "GW", 0, 500, 0)),
         optional=True,
     ),
     Table(
@@ -209,11 +257,30 @@ _SUPPLY = (
         "What planning may build. At least one must be thermal: the cheapest anchors the reserve row.",
         (TECHNOLOGY,),
         (
-            Column("lead_years", "Years from the base year to the first build", "integer", "years", 1, 100),
+            Column(
+                "lead_years", "Years from the end of history to the first build", "integer", "years", 1, 100
+            ),
             Column("life_years", "Years until it retires", "integer", "years", 5, 100),
             _share("build_limit_share", "Most that a region can add in a year, over its peak load"),
             _share("learning_rate", "Fall in cost per doubling of the fleet", 0, high=0.5),
             _number("site_cost_rise", "Rise in cost when all sites are taken; 1 doubles it", "", 0, 10, 0),
+            _share(
+                "pipeline_share",
+                "Least share of last year's additions, and the inverse of the most; 0 is no limit",
+                0,
+                high=0.95,
+            ),
+            _share(
+                "repower_cost_share", "Cost on the site of a retired plant, over that on the best new site", 1
+            ),
+            _number(
+                "hourly_value_usd_per_kw_year",
+                "What the first store earns from spreads that slices miss",
+                "$/kW-year",
+                0,
+                500,
+                0,
+            ),
         ),
     ),
     Table(
@@ -286,6 +353,42 @@ _MONEY = (
             _year("last_year", "Last year of the span"),
             _share("investment_share", "Credit as a share of capital cost", 0, high=0.9),
             _number("production_usd_per_mwh", "Credit on output in the first years", "$/MWh", 0, 200, 0),
+            _blankable(
+                Column(
+                    "years_paid",
+                    "Years of that credit; blank is `policy.production_credit_years`",
+                    "integer",
+                    "years",
+                    1,
+                    60,
+                )
+            ),
+        ),
+        optional=True,
+    ),
+    Table(
+        "regional_carbon_prices",
+        "Regional prices of CO2, on top of the `carbon_price` setting; zero before a row's first year.",
+        (REGION,),
+        across=Across(
+            YEAR, _number("usd_per_tonne", "Mean over all of the region's plants", "$/tonne", 0, 2000)
+        ),
+        optional=True,
+    ),
+    Table(
+        "capacity_prices",
+        "Cleared capacity auctions, which competitive customers pay in place of the reliability price.",
+        (REGION,),
+        across=Across(YEAR, _number("usd_per_kw_year", "Price per kW of peak load", "$/kW-year", 0, 2000)),
+        optional=True,
+    ),
+    Table(
+        "wires_spending",
+        "What all utilities spend on wires, from the base year on. Of O&M, only the growth is used.",
+        (REGION, _name("stage", "Kind of wires", choices=STAGES[1:]), YEAR),
+        (
+            _number("investment_million_usd", "Plant added", "million $", 0, 1e6),
+            _number("om_million_usd", "Operating costs", "million $", 1e-6, 1e6),
         ),
         optional=True,
     ),
@@ -306,11 +409,35 @@ _MONEY = (
     ),
 )
 
+_HISTORY = (
+    Table(
+        "history_sales",
+        "Actual sales and prices after the base year. Its years are the data set's history.",
+        (REGION, DIVISION, SECTOR, YEAR),
+        SALES_AND_PRICE,
+        optional=True,
+    ),
+    Table(
+        "history_changes",
+        "Actual additions (positive) and retirements (negative) in those years.",
+        (REGION, TECHNOLOGY, YEAR),
+        (CHANGE,),
+        optional=True,
+    ),
+    Table(
+        "history_fuel_prices",
+        "Actual fuel prices in those years. Years before the base year serve `pricing.fuel_lag`.",
+        (REGION, FUEL),
+        across=Across(YEAR, FUEL_PRICE),
+        optional=True,
+    ),
+)
+
 _SERIES_AND_TIME = (_name("series", "Header of the column"), Column("time", "Beginning of the hour", "text"))
 _HOURLY = (
     Table(
         "hourly_load",
-        "A year of hourly load, which replaces its regions' rows of `load_shapes`.",
+        "Whole years of hourly load, which replace their regions' `load_shapes` and `load_deviations`.",
         _SERIES_AND_TIME,
         (_number("load_mw", "Mean load at the plants in the hour", "MW", 0, 1e7),),
         optional=True,
@@ -328,4 +455,4 @@ _HOURLY = (
     ),
 )
 
-TABLES = {table.name: table for table in (*_DEMAND, *_SUPPLY, *_MONEY, *_HOURLY)}
+TABLES = {table.name: table for table in (*_DEMAND, *_SUPPLY, *_MONEY, *_HISTORY, *_HOURLY)}

@@ -87,9 +87,10 @@ class FinishedRun:
         load = solver.demand.at(self["service_price"][y].clip(min=LEAST_PRICE))
         # The stored prices are one pass later than the stored load, and risk is steep in load.
         load = replace(load, gw=load.gw * (self["peak"][y] / load.gw.max(axis=1))[:, None])
-        old_gw = self["old_capacity"][y]
-        new_gw = (self["capacity"][y] - old_gw).clip(min=0)
-        fleet = replace(solver.standing.fleet, old_gw=old_gw, vintage_gw=new_gw[None])
+        standing = solver.standing.fleet
+        old_gw = self["old_capacity"][y] - standing.idle_old_gw
+        new_gw = (self["capacity"][y] - self["old_capacity"][y] - standing.idle_new_gw).clip(min=0)
+        fleet = replace(standing, old_gw=old_gw, vintage_gw=new_gw[None])
         return solver.risk(replace(solver.standing, fleet=fleet), load, self["firm_trade"][y])
 
     @cached_property

@@ -26,14 +26,14 @@ def run_markets(
         raise InputError(Fault(run.name, "has no thermal plant in new_plants, so no cost of new entry"))
     fixed = run["new_plant_charge"][y] + new_plants.fixed_om_usd_per_kw_year[y]
     ts = np.where(buildable, fixed, np.inf)[rs].argmin(axis=1)
-    fuel = (
-        new_plants.heat_rate_btu_per_kwh[y, ts]
-        / 1000
-        * given.fuels.heat_price(y, run["co2_price"][y])[rs, ts]
-    )
-    running = fuel + new_plants.variable_om_usd_per_mwh[y, ts]
+    heat_price = given.fuels.heat_price(y, run["co2_price"][y], run["fuel_price_response"][y]).total[rs, ts]
+    by_season = new_plants.heat_rate_btu_per_kwh[y, ts, None] / 1000 * heat_price
+    by_season += new_plants.variable_om_usd_per_mwh[y, ts, None]
+    running = np.average(by_season, axis=1, weights=given.calendar.season_hours)
     hours = risk.supply.availability[rs, ts][:, risk.slices.season] * run["slice_hours"][y]
-    energy = ((run["energy_price"][y, rs] - running[:, None]).clip(min=0) * hours).sum(axis=1) / 1000
+    energy = ((run["energy_price"][y, rs] - by_season[:, risk.slices.season]).clip(min=0) * hours).sum(
+        axis=1
+    ) / 1000
 
     peak_gw, margin = run["peak"][y, rs], run["reserve_margin"][y, rs]
     is_fixed = given.settings.planning.reserve_rule == "margin"

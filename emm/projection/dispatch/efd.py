@@ -10,6 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from emm.arrays import members, ratio
+from emm.projection.given.fuels import HeatPrice
 from emm.projection.given.records import Given
 from emm.projection.given.years import Year
 from emm.projection.points import Slices, tie_breakers
@@ -52,9 +53,9 @@ class Dispatcher:
         slices: Slices,
         load_gw: np.ndarray,
         tie_gw: np.ndarray,
-        heat_price: np.ndarray,
+        heat_price: HeatPrice,
     ) -> Dispatch:
-        """`minimise Σ cost × GWh`, such that each region's supply meets its load in each slice."""
+        """`minimise Σ offer × GWh`, such that each region's supply meets its load in each slice."""
         hydro_gwh, hydro_season_gwh = supply.hydro_gwh(slices)
         storage_gw = supply.fleet.gw[supply.storage][:, None]
         stored_gwh, stored_season_gwh = (per_gw * storage_gw for per_gw in supply.storage_gwh_per_gw(slices))
@@ -67,9 +68,9 @@ class Dispatcher:
             flow=tie_gw[:, slices.season] * slices.hours,
             shed=slices.gwh(load_gw + self.regions.foreign_exports_gw[:, None]),
         )
-        step_cost = supply.steps.cost(heat_price)
+        offer = supply.steps.offer(heat_price)[:, slices.season]
         usd_per_mwh = Activities(
-            thermal=step_cost[:, None],
+            thermal=offer,
             must_take=tie_breakers(*most_gwh.must_take.shape),
             hydro=supply.variable_om[supply.hydro][:, None],
             discharge=supply.storage_cost[:, None],
@@ -80,7 +81,8 @@ class Dispatcher:
         season_gwh = np.vstack([hydro_season_gwh, stored_season_gwh, np.zeros_like(stored_season_gwh)])
         gwh, duals, objective = self._optimum(year, supply, slices, most_gwh, usd_per_mwh, season_gwh)
 
-        steps, step_twh = supply.steps, gwh.thermal.sum(axis=1) / 1000
+        steps, step_twh = supply.steps, gwh.thermal @ members(slices.season, len(self.solvers)) / 1000
+        fuel_tbtu = supply.by_plant(step_twh * steps.heat_rate[:, None])  # by season
         output_gwh = _gross_output(supply, slices, gwh, most_gwh)
         other_om = (
             output_gwh.sum(axis=2) * supply.variable_om * ~supply.technologies.is_kind("thermal") / 1000
@@ -88,11 +90,14 @@ class Dispatcher:
         output_gwh[supply.storage] -= gwh.charge
         return Dispatch(
             slices=slices,
-            energy_price=_without_scarcity(duals, year.voll, steps, step_cost),
+            energy_price=_without_scarcity(duals, year.voll, steps, offer),
             output_gwh=output_gwh,
             flow_gwh=gwh.flow,
-            running_cost=supply.by_plant(step_twh * step_cost) + other_om,
-            co2_mt=supply.by_plant(step_twh * steps.heat_rate) * self.co2_tonnes_per_mmbtu,
+            running_cost=supply.by_plant(step_twh * steps.cost(heat_price)).sum(axis=2) + other_om,
+            heat_price=heat_price,
+            fuel_tbtu=fuel_tbtu.sum(axis=2),
+            fuel_cost=(fuel_tbtu * heat_price.fuel).sum(axis=2),
+            co2_mt=fuel_tbtu.sum(axis=2) * self.co2_tonnes_per_mmbtu,
             curtailed_twh=(most_gwh.must_take - gwh.must_take).sum(axis=1) / 1000,
             shed_twh=gwh.shed.sum(axis=1) / 1000,
             objective=objective,
@@ -171,10 +176,10 @@ def _gross_output(supply: Supply, slices: Slices, gwh: Activities, most_gwh: Act
     return output_gwh + supply.by_plant(gwh.thermal)
 
 
-def _without_scarcity(duals: np.ndarray, voll: float, steps: Steps, step_cost: np.ndarray) -> np.ndarray:
+def _without_scarcity(duals: np.ndarray, voll: float, steps: Steps, offer: np.ndarray) -> np.ndarray:
     """Count scarcity once: where shed load sets the dual, here or over a tie, use the dearest unit."""
-    dearest = np.zeros(len(duals))
-    np.maximum.at(dearest, steps.plant.region, step_cost * (steps.gw > _LEAST_STEP_GW))
+    dearest = np.zeros_like(duals)
+    np.maximum.at(dearest, steps.plant.region, offer * (steps.gw > _LEAST_STEP_GW)[:, None])
     is_scarce = duals > max(voll / 2, dearest.max())
-    dearest = np.where(dearest > 0, dearest, dearest.max())
-    return np.where(is_scarce, dearest[:, None], duals).clip(0, voll)
+    dearest = np.where(dearest > 0, dearest, dearest.max(axis=0))
+    return np.where(is_scarce, dearest, duals).clip(0, voll)

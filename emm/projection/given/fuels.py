@@ -5,32 +5,85 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emm.arrays import HOURS_PER_YEAR
 from emm.projection.given import series
+from emm.projection.given.calendar import Calendar
 from emm.projection.given.tables import Tables
 from emm.projection.given.technologies import Technologies
+from emm.projection.points import MONTH
+from emm.scenario.settings import Settings
+
+
+@dataclass(frozen=True)
+class HeatPrice:
+    """$/MMBtu by region, technology and season."""
+
+    fuel: np.ndarray
+    carbon: np.ndarray
+
+    @property
+    def total(self) -> np.ndarray:
+        return self.fuel + self.carbon
 
 
 @dataclass(frozen=True)
 class Fuels:
-    usd_per_mmbtu: np.ndarray  # (year, region, technology)
-    co2_tonnes_per_mmbtu: np.ndarray  # (technology)
+    usd_per_mmbtu: np.ndarray  # (year, region, technology), before any answer to use
+    earlier_usd_per_mmbtu: np.ndarray  # the same in the years before the base year, latest first
+    season_factor: np.ndarray  # (region, technology, season)
+    co2_tonnes_per_mmbtu: np.ndarray  # (technology), after capture
+    regional_co2_price: np.ndarray  # (year, region), $/tonne
+    outlook_quads: np.ndarray  # (year, technology): all use of its fuel; zero where the price is fixed
+    same_fuel: np.ndarray  # (technology, technology)
 
-    def heat_price(self, year_index: int | slice, co2_price: float | np.ndarray) -> np.ndarray:
-        """$/MMBtu of fuel and its carbon, by region and technology."""
-        carbon = np.asarray(co2_price)[..., None, None] * self.co2_tonnes_per_mmbtu
-        return self.usd_per_mmbtu[year_index] + carbon
+    def heat_price(self, year_index: int, co2_price: float, response: np.ndarray) -> HeatPrice:
+        """`response` multiplies the price of each technology's fuel."""
+        carbon = np.outer(co2_price + self.regional_co2_price[year_index], self.co2_tonnes_per_mmbtu)
+        fuel = (self.usd_per_mmbtu[year_index] * response)[..., None] * self.season_factor
+        return HeatPrice(fuel=fuel, carbon=np.broadcast_to(carbon[..., None], fuel.shape))
 
 
-def read_fuels(tables: Tables, technologies: Technologies, price_factor: Mapping[str, float]) -> Fuels:
-    regions, horizon = tables.labels["region"], tables.horizon
+def read_fuels(tables: Tables, technologies: Technologies, calendar: Calendar, settings: Settings) -> Fuels:
+    earlier_years = tables.horizon[0] - np.arange(1, len(settings.pricing.fuel_lag))
+    years = np.concatenate([tables.horizon, earlier_years])
+    prices, earlier = np.split(
+        _prices(tables, technologies, years, settings.fuel_price_factor), [len(tables.horizon)]
+    )
+    burnt = [tables.labels["fuel"].index(fuel) for fuel in technologies.fuel]
+    by_point = tables.array("fuel_months", "factor", "region", "fuel", "month", fill=1)[:, burnt][
+        ..., MONTH - 1
+    ]
+    by_season = (by_point * calendar.hours) @ calendar.in_season / calendar.season_hours
+    quads = tables.yearly(
+        "fuel_use", "quads", "fuel", extend=lambda known: series.grown(known, tables.horizon)
+    )
+    answers_use = (tables.horizon > tables.last_actual_year) & (not tables.is_subset)
+    co2 = tables.column("fuels", "co2_tonnes_per_mmbtu")[burnt]
+    return Fuels(
+        usd_per_mmbtu=prices,
+        earlier_usd_per_mmbtu=earlier,
+        season_factor=by_season / (by_season @ calendar.season_hours / HOURS_PER_YEAR)[..., None],
+        co2_tonnes_per_mmbtu=co2 * (1 - technologies.capture_share),
+        regional_co2_price=tables.from_first_year("regional_carbon_prices", "usd_per_tonne", "region"),
+        outlook_quads=quads[:, burnt] * answers_use[:, None],
+        same_fuel=np.equal.outer(burnt, burnt),
+    )
+
+
+def _prices(
+    tables: Tables, technologies: Technologies, years: np.ndarray, factors: Mapping[str, float]
+) -> np.ndarray:
+    regions = tables.labels["region"]
     base = tables["base_fuel_prices"].set_index(["region", "fuel"]).usd_per_mmbtu.to_dict()
-    outlook = tables.by_year("fuel_prices", "usd_per_mmbtu", "region", "fuel")
-    prices = np.zeros((len(horizon), len(regions), len(technologies.names)))
+    actual = tables.by_year("history_fuel_prices", "usd_per_mmbtu", "region", "fuel")
+    outlook = tables.outlook("fuel_prices", "usd_per_mmbtu", "region", "fuel")
+    prices = np.zeros((len(years), len(regions), len(technologies.names)))
     for burner in np.flatnonzero(technologies.is_kind("thermal")):
         fuel = technologies.fuel[burner]
         for at, region in enumerate(regions):
-            known = {horizon[0]: base[region, fuel], **outlook[region, fuel]}
-            prices[:, at, burner] = series.held(known, horizon)
-        prices[horizon > horizon[0], :, burner] *= price_factor.get(fuel, 1)
-    co2 = tables["fuels"].set_index("fuel").co2_tonnes_per_mmbtu
-    return Fuels(usd_per_mmbtu=prices, co2_tonnes_per_mmbtu=co2[technologies.fuel].to_numpy())
+            known = {tables.horizon[0]: base[region, fuel], **actual.get((region, fuel), {})}
+            # Where history lacks a price, it must not take one from the scenario's future.
+            known[tables.history_until] = series.held(known, np.array(tables.history_until))
+            prices[:, at, burner] = series.held(known | outlook[region, fuel], years)
+        prices[years > tables.history_until, :, burner] *= factors.get(fuel, 1)
+    return prices

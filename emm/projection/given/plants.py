@@ -32,7 +32,10 @@ class NewPlants:
     life_years: np.ndarray  # (technology)
     build_limit_share: np.ndarray  # (technology), of peak load
     learning_rate: np.ndarray  # (technology)
-    site_cost_rise: np.ndarray  # (technology)
+    site_cost_rise: np.ndarray  # (technology), as are the next three
+    pipeline_share: np.ndarray
+    repower_cost_share: np.ndarray
+    hourly_value_usd_per_kw_year: np.ndarray
     overnight_usd_per_kw: np.ndarray  # (year on line, technology), as are the next three
     fixed_om_usd_per_kw_year: np.ndarray
     variable_om_usd_per_mwh: np.ndarray
@@ -46,7 +49,11 @@ class Plants:
     """Arrays are by region and technology. "Old" is the base-year fleet, and "new" all that follows."""
 
     base_gw: np.ndarray
-    announced_gw: np.ndarray  # (year, region, technology); negative is a retirement
+    base_added_gw: np.ndarray  # the part that came on line during the base year
+    opening_gw: np.ndarray  # (year, region, technology): actual or announced, as is the next
+    closing_gw: np.ndarray
+    first_year_share: float  # for which such a plant runs
+    offer_offset: np.ndarray  # of old plant, as a share of its fuel cost
     old_heat_rate_btu_per_kwh: np.ndarray
     old_profile: np.ndarray  # (region, technology, point): mean output per GW; zero if it runs on demand
     new_profile: np.ndarray
@@ -83,6 +90,9 @@ def read_new_plants(tables: Tables, technologies: Technologies) -> NewPlants:
         build_limit_share=trait("build_limit_share"),
         learning_rate=trait("learning_rate"),
         site_cost_rise=trait("site_cost_rise"),
+        pipeline_share=trait("pipeline_share"),
+        repower_cost_share=trait("repower_cost_share", 1),
+        hourly_value_usd_per_kw_year=trait("hourly_value_usd_per_kw_year") * technologies.is_kind("storage"),
         overnight_usd_per_kw=by_vintage("overnight_usd_per_kw"),
         fixed_om_usd_per_kw_year=by_vintage("fixed_om_usd_per_kw_year"),
         variable_om_usd_per_mwh=by_vintage("variable_om_usd_per_mwh"),
@@ -92,9 +102,17 @@ def read_new_plants(tables: Tables, technologies: Technologies) -> NewPlants:
     )
 
 
-def read_plants(tables: Tables, technologies: Technologies, new: NewPlants, calendar: Calendar) -> Plants:
+def read_plants(
+    tables: Tables,
+    technologies: Technologies,
+    new: NewPlants,
+    calendar: Calendar,
+    *,
+    unapproved_share: float,
+    first_year_share: float,
+) -> Plants:
     base_gw = tables.array("fleet", "capacity_gw", *_KEYS)
-    announced_gw = tables.array("announced_changes", "change_gw", "year", *_KEYS)
+    opening_gw, closing_gw = _given_changes(tables, unapproved_share)
     heat_rate = _first_given(
         tables.array("fleet", "heat_rate_btu_per_kwh", *_KEYS, fill=np.nan),
         tables.column("technologies", "heat_rate_btu_per_kwh"),
@@ -104,10 +122,14 @@ def read_plants(tables: Tables, technologies: Technologies, new: NewPlants, cale
     new_factor = tables.array("sites", "new_capacity_factor", *_KEYS, fill=np.nan)
     has_site = technologies.is_kind("thermal", "storage") | ~np.isnan(new_factor)
     buildable = np.isfinite(new.lead_years) & has_site & (new.potential_gw > 0)
-    may_be_new = buildable | (announced_gw > 0).any(axis=0)
+    may_be_new = buildable | (opening_gw > 0).any(axis=0)
     return Plants(
         base_gw=base_gw,
-        announced_gw=announced_gw,
+        base_added_gw=tables.array("fleet", "added_gw", *_KEYS),
+        opening_gw=opening_gw,
+        closing_gw=closing_gw,
+        first_year_share=first_year_share,
+        offer_offset=tables.array("fleet", "offer_offset", *_KEYS),
         old_heat_rate_btu_per_kwh=heat_rate * technologies.is_kind("thermal"),
         old_profile=_profile(shape, _first_given(old_factor, new_factor)),
         new_profile=_profile(shape, _first_given(new_factor, old_factor)),
@@ -116,6 +138,17 @@ def read_plants(tables: Tables, technologies: Technologies, new: NewPlants, cale
         may_be_new=may_be_new,
         may_exist=may_be_new | (base_gw > 0),
     )
+
+
+def _given_changes(tables: Tables, unapproved_share: float) -> tuple[np.ndarray, np.ndarray]:
+    """GW that open, and GW that close: as they did in history, and as announced after it."""
+    actual_gw = tables.array("history_changes", "change_gw", "year", *_KEYS)
+    announced_gw, unapproved_gw = (
+        tables.array("announced_changes", column, "year", *_KEYS) * tables.is_projected[:, None, None]
+        for column in ("change_gw", "unapproved_gw")
+    )
+    changes_gw = np.array([actual_gw, announced_gw, unapproved_share * unapproved_gw])
+    return changes_gw.clip(min=0).sum(axis=0), (-changes_gw).clip(min=0).sum(axis=0)
 
 
 def _output_shapes(tables: Tables, technologies: Technologies, calendar: Calendar) -> np.ndarray:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from emm.projection.given.auctions import Auctions, read_auctions
 from emm.projection.given.calendar import Calendar, read_calendar
 from emm.projection.given.fuels import Fuels, read_fuels
 from emm.projection.given.plants import NewPlants, Plants, read_new_plants, read_plants
@@ -16,11 +17,13 @@ from emm.projection.given.policy import (
     read_tax_credits,
 )
 from emm.projection.given.regions import Regions, read_regions
-from emm.projection.given.sales import ActualSales, Services, read_base_sales, read_services
+from emm.projection.given.sales import ActualSales, Services, read_actual_sales, read_services
 from emm.projection.given.tables import Tables
 from emm.projection.given.technologies import Technologies, read_technologies
 from emm.projection.given.ties import Ties, read_ties
+from emm.projection.given.wires import KnownWires, read_wires
 from emm.projection.given.years import Year, read_years
+from emm.scenario.history import last_actual_year
 from emm.scenario.scenario import Scenario, tables_of
 from emm.scenario.settings import Settings
 
@@ -34,7 +37,7 @@ class Given:
     calendar: Calendar
     regions: Regions
     services: Services
-    base_sales: ActualSales
+    actual_sales: list[ActualSales]  # in each year of history
     technologies: Technologies
     plants: Plants
     new_plants: NewPlants
@@ -43,16 +46,28 @@ class Given:
     standards: Standards
     tax_credits: TaxCredits
     freezes: list[Freeze]
+    auctions: Auctions
+    wires: KnownWires
+
+    @property
+    def base_sales(self) -> ActualSales:
+        return self.actual_sales[0]
+
+    def latest_sales(self, year: Year) -> ActualSales:
+        """The year's own in history, and afterwards those of its last year."""
+        return self.actual_sales[min(year.index, len(self.actual_sales) - 1)]
 
 
 def read_given(scenario: Scenario) -> Given:
-    settings, solved = scenario.settings, scenario.years
+    settings, solved, frames = scenario.settings, scenario.years, tables_of(scenario)
     # Planning looks past the last year, so that the last year chosen cannot change the others.
-    numbers = np.arange(solved[0], solved[-1] + settings.planning.foresight_years)
-    tables = Tables(tables_of(scenario), settings.regions, numbers)
+    numbers = np.arange(
+        solved[0], max(solved[-1], last_actual_year(frames, solved[0])) + settings.planning.foresight_years
+    )
+    tables = Tables(frames, settings.regions, numbers, history_until=settings.history_until or solved[0])
     horizon = read_years(tables, settings, scenario._data_set.voll)
-    base_sales = read_base_sales(tables)
-    calendar = read_calendar(tables, settings.slices.seasons, base_sales.twh.sum(axis=1))
+    actual_sales = read_actual_sales(tables)
+    calendar = read_calendar(tables, settings.slices.seasons, actual_sales[0].twh.sum(axis=1))
     technologies = read_technologies(tables)
     new_plants = read_new_plants(tables, technologies)
     return Given(
@@ -61,15 +76,24 @@ def read_given(scenario: Scenario) -> Given:
         years=horizon[: len(solved)],
         horizon=horizon,
         calendar=calendar,
-        regions=read_regions(tables),
+        regions=read_regions(tables, calendar),
         services=read_services(tables),
-        base_sales=base_sales,
+        actual_sales=actual_sales,
         technologies=technologies,
-        plants=read_plants(tables, technologies, new_plants, calendar),
+        plants=read_plants(
+            tables,
+            technologies,
+            new_plants,
+            calendar,
+            unapproved_share=settings.planning.unapproved_share,
+            first_year_share=scenario._data_set.first_year_share,
+        ),
         new_plants=new_plants,
-        fuels=read_fuels(tables, technologies, settings.fuel_price_factor),
+        fuels=read_fuels(tables, technologies, calendar, settings),
         ties=read_ties(tables, calendar),
         standards=read_standards(tables, technologies, settings.policy),
         tax_credits=read_tax_credits(tables, settings.policy),
         freezes=read_freezes(tables),
+        auctions=read_auctions(tables, settings.pricing.auction_handover_years),
+        wires=read_wires(tables),
     )

@@ -23,6 +23,7 @@ class Services:
     tariff_of: np.ndarray
     share_of_sector: np.ndarray  # first guess, for the base year
     takes_growth: np.ndarray
+    is_flat: np.ndarray  # it runs round the clock, with its own outlook
 
     @cached_property
     def in_sector(self) -> np.ndarray:
@@ -75,12 +76,19 @@ def read_services(tables: Tables) -> Services:
         tariff_of=np.array([SECTORS.index(name) for name in billed_as]),
         share_of_sector=table.share_of_sector.to_numpy(),
         takes_growth=table.takes_growth.to_numpy(float),
+        is_flat=table.service.isin(tables["flat_services"].service).to_numpy(),
     )
 
 
-def read_base_sales(tables: Tables) -> ActualSales:
-    keys = ("region", "division", "sector")
-    return ActualSales(
-        part_twh=tables.array("sales", "sales_twh", *keys),
-        part_price=tables.array("sales", "price_usd_per_mwh", *keys),
+def read_actual_sales(tables: Tables) -> list[ActualSales]:
+    """The base year and each year of history. No later price is read."""
+    keys, count = ("region", "division", "sector"), tables.history_until - tables.horizon[0] + 1
+    twh, price = (
+        tables.array("history_sales", name, "year", *keys)[:count]
+        for name in ("sales_twh", "price_usd_per_mwh")
     )
+    twh[0], price[0] = (
+        tables.array("sales", "sales_twh", *keys),
+        tables.array("sales", "price_usd_per_mwh", *keys),
+    )
+    return [ActualSales(part_twh=sold, part_price=paid) for sold, paid in zip(twh, price, strict=True)]

@@ -23,12 +23,12 @@ def grown(known: Mapping[int, float], years: np.ndarray) -> np.ndarray:
 
 
 def scheduled(
-    schedule: float | Mapping[int, float] | None, years: np.ndarray, otherwise: float
+    schedule: float | Mapping[int, float] | None, years: np.ndarray, history_until: int, otherwise: float
 ) -> np.ndarray:
-    """A setting by year. It is not in force in the base year, nor before its own first year."""
+    """A setting by year. It is not in force in history, nor before its own first year."""
     if isinstance(schedule, Mapping):
         values = held(schedule, years, before=otherwise)
     else:
         values = np.full(len(years), otherwise if schedule is None else schedule, dtype=float)
-    values[0] = otherwise
+    values[years <= history_until] = otherwise
     return values

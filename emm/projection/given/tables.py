@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from emm.projection.given import series
 from emm.reading.cells import fold
-from emm.scenario.tables import DAY_TYPES, EVERY_REGION, SECTORS
+from emm.scenario.history import last_actual_year
+from emm.scenario.tables import DAY_TYPES, EVERY_REGION, SECTORS, STAGES
 
 KnownYears = dict[int, float]
 
@@ -16,13 +18,22 @@ class Tables:
     """The tables of the chosen regions. `labels` gives the order along each axis."""
 
     def __init__(
-        self, frames: dict[str, pd.DataFrame], regions: Sequence[str] | None, horizon: np.ndarray
+        self,
+        frames: dict[str, pd.DataFrame],
+        regions: Sequence[str] | None,
+        horizon: np.ndarray,
+        history_until: int,
     ) -> None:
         self._frames = frames if regions is None else _only(regions, frames)
-        self.horizon = horizon
+        self.is_subset = len(self["regions"]) < len(frames["regions"])
+        self.horizon, self.history_until = horizon, history_until
+        self.last_actual_year = last_actual_year(frames, int(horizon[0]))
+        self.is_projected = horizon > history_until
         self.labels: dict[str, list[Any]] = {
             "region": list(self["regions"].region),
             "technology": list(self["technologies"].technology),
+            "fuel": list(self["fuels"].fuel),
+            "stage": list(STAGES[1:]),  # those that are wires
             "service": list(self["services"].service),
             "division": sorted(set(self["sales"].division)),
             "shape": sorted(set(self["service_shapes"]["shape"])),
@@ -56,6 +67,19 @@ class Tables:
         for *key, year, value in zip(*columns, strict=True):
             found.setdefault(tuple(key), {})[year] = value
         return found
+
+    def outlook(self, table: str, column: str, *keys: str) -> dict[Any, KnownYears]:
+        """As `by_year`, but without the years of history, in which no outlook counts."""
+        return {
+            labels: {year: value for year, value in known.items() if year > self.history_until}
+            for labels, known in self.by_year(table, column, *keys).items()
+        }
+
+    def from_first_year(self, table: str, column: str, *keys: str) -> np.ndarray:
+        """(year, *keys): zero before a series starts, and its last value after it ends."""
+        return self.yearly(
+            table, column, *keys, extend=lambda known: series.held(known, self.horizon, before=0)
+        )
 
     def yearly(
         self, table: str, column: str, *keys: str, extend: Callable[[KnownYears], np.ndarray]

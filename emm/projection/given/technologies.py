@@ -18,6 +18,8 @@ class Technologies:
     forced_outage_rate: np.ndarray
     planned_outage_rate: np.ndarray
     heat_rate_spread: np.ndarray
+    offer_spread: np.ndarray
+    capture_share: np.ndarray
     variable_om_usd_per_mwh: np.ndarray
     fixed_om_usd_per_kw_year: np.ndarray
     upkeep_usd_per_kw_year: np.ndarray

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from emm.arrays import HOURS_PER_YEAR, ratio
-from emm.projection.given import series
 from emm.projection.given.records import Given
+from emm.projection.given.regions import Regions
 from emm.projection.given.sales import Services
 from emm.projection.given.years import Year
 from emm.projection.load.dsm import Programmes, apply_programmes
-from emm.projection.load.outlook import sales_outlook
+from emm.projection.load.outlook import flat_outlook, sector_outlook, shaped_outlook
 from emm.projection.load.shapes import fit_services
 from emm.projection.records import Load
 from emm.projection.state import Past
@@ -21,8 +21,9 @@ class YearDemand:
     """Arrays are by region and service."""
 
     services: Services
-    load_to_sales_ratio: np.ndarray  # (region)
+    regions: Regions
     outlook_twh: np.ndarray
+    flat_share: np.ndarray
     programmes: Programmes
     outlook_price: np.ndarray  # $/MWh at which the outlook is sold
     elasticity: float
@@ -44,52 +45,66 @@ class YearDemand:
         programmes, response = self.programmes, self.price_response(service_price)
         wanted_twh = self.outlook_twh * np.exp(response)
         sales_twh = wanted_twh * programmes.sold_share
-        at_plants_twh = sales_twh * self.load_to_sales_ratio[:, None]
+        at_plants_twh = sales_twh * self.regions.load_to_sales_ratio[:, None]
+        gw = np.einsum("rs,rsp->rp", at_plants_twh, programmes.shape)
+        flat_gw = (at_plants_twh * self.flat_share).sum(axis=1, keepdims=True) * 1000 / HOURS_PER_YEAR
+        in_programmes_gw = np.einsum(
+            "rs,rsp->rp", at_plants_twh * programmes.interruptible_share, programmes.shape
+        )
         return Load(
             sales_twh=sales_twh,
             price_response=response,
             shape=programmes.shape,
-            gw=np.einsum("rs,rsp->rp", at_plants_twh, programmes.shape),
-            interruptible_gw=np.einsum(
-                "rs,rsp->rp", at_plants_twh * programmes.interruptible_share, programmes.shape
-            ),
+            flat_share=self.flat_share,
+            gw=gw,
+            weather_sd_gw=self.regions.load_deviation * (gw - flat_gw).clip(min=0),
+            interruptible_gw=in_programmes_gw
+            + self.regions.interruptible_share[:, None] * (gw - in_programmes_gw),
             dsm_cost=(wanted_twh * programmes.usd_per_mwh).sum(axis=1),
         )
 
 
 class Demand:
-    """Sales at base-year prices, by year, region and service."""
+    """The outlook for sales, by year, region and service."""
 
     def __init__(self, given: Given) -> None:
-        self._given, tables = given, given.tables
-        base_twh, self._shape = fit_services(tables, given.calendar, given.services, given.base_sales.twh)
-        start = {int(tables.horizon[0]): 0.0}
-        self._added_twh = tables.yearly(
-            "added_load",
-            "sales_twh",
-            "region",
-            "service",
-            extend=lambda known: series.held(start | known, tables.horizon),
+        self._given, tables, services = given, given.tables, given.services
+        years, growth = tables.horizon, given.settings.load.growth_per_year
+        sector_twh = sector_outlook(tables, given.base_sales.twh)
+        flat_twh = flat_outlook(tables, services, sector_twh)
+        base_twh, self._shape = fit_services(tables, given.calendar, services, sector_twh[0], flat_twh[0])
+        # Actual sales have already answered price.
+        self._last_actual = (tables.last_actual_year if growth is None else tables.history_until) - years[0]
+        twh = flat_twh + shaped_outlook(
+            services, base_twh, sector_twh - flat_twh @ services.in_sector, self._last_actual
         )
-        growth = given.settings.load.growth_per_year
-        self.outlook_twh = sales_outlook(tables, given.services, base_twh, growth) + self._added_twh
+        if growth is not None:
+            growth_since = (1 + growth) ** (years[tables.is_projected] - tables.history_until)
+            twh[tables.is_projected] = twh[self._last_actual] * growth_since[:, None, None]
+        added_twh = tables.from_first_year("added_load", "sales_twh", "region", "service")
+        self._added_twh = added_twh * tables.is_projected[:, None, None]
+        self.outlook_twh = twh + self._added_twh
 
     def in_year(self, year: Year, past: Past) -> YearDemand:
         given, shape, outlook_twh = self._given, self._shape, self.outlook_twh[year.index]
-        if self._added_twh[year.index].any():
-            flat_share = ratio(self._added_twh[year.index], outlook_twh)[..., None]
-            shape = shape * (1 - flat_share) + flat_share * 1000 / HOURS_PER_YEAR
+        added_share = ratio(self._added_twh[year.index], outlook_twh)
+        if added_share.any():
+            shape = shape + added_share[..., None] * (1000 / HOURS_PER_YEAR - shape)
         short_run, long_run = (
             given.settings.load.short_run_elasticity,
             given.settings.load.long_run_elasticity,
         )
         lag = 1 - short_run / long_run if long_run else 0
+        answers_price = year.index > self._last_actual
         return YearDemand(
             services=given.services,
-            load_to_sales_ratio=given.regions.load_to_sales_ratio,
+            regions=given.regions,
             outlook_twh=outlook_twh,
+            flat_share=np.maximum(added_share, given.services.is_flat),
             programmes=apply_programmes(given.tables, given.calendar, year, shape),
-            outlook_price=past.base("service_price"),
-            elasticity=short_run,
+            outlook_price=past.every("service_price")[self._last_actual]
+            if answers_price
+            else np.zeros_like(outlook_twh),
+            elasticity=short_run * answers_price,
             lagged_response=lag * past.last("price_response"),
         )

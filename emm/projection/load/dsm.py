@@ -24,7 +24,7 @@ class Programmes:
 def apply_programmes(tables: Tables, calendar: Calendar, year: Year, shape: np.ndarray) -> Programmes:
     sold, interruptible, cost = np.ones(shape.shape[:2]), np.zeros(shape.shape[:2]), np.zeros(shape.shape[:2])
     table = tables["dsm"]
-    if table.empty:
+    if table.empty or year.is_history:
         return Programmes(sold_share=sold, shape=shape, interruptible_share=interruptible, usd_per_mwh=cost)
     shape = shape.copy()
     # Efficiency goes first, so that the other kinds act on, and pay for, only the load that is left.

@@ -26,43 +26,70 @@ class BuildCosts:
     charge_usd_per_kw_year: np.ndarray
     annual_usd_per_kw_year: np.ndarray  # all that does not depend on dispatch
     production_credit: np.ndarray  # (technology): $/MWh, levelled over the years of recovery
+    hourly_value_usd_per_kw_year: np.ndarray
     room_gw: np.ndarray
+    repowerable_gw: np.ndarray
+    repower_discount: np.ndarray  # share of the capital cost
     turbine_usd_per_kw_year: np.ndarray  # (region): the carrying cost A
 
 
-def build_costs(given: Given, year: Year, past: Past, fleet: Fleet) -> BuildCosts:
+def build_costs(given: Given, year: Year, past: Past, fleet: Fleet, peak_gw: np.ndarray) -> BuildCosts:
     new, money, now = given.new_plants, given.settings.finance, year.index
-    taken_gw = np.maximum(fleet.gw - given.plants.base_gw, 0)  # a retired plant frees its site
+    taken_gw = np.maximum(fleet.year_end_gw - given.plants.base_gw, 0)  # a retired plant frees its site
     national = new.overnight_usd_per_kw[now]
-    if given.settings.planning.learning:
-        national = np.minimum(national, learnt_cost(new, given.plants.base_gw, past.every("added")))
+    last_actual = given.tables.last_actual_year - given.horizon[0].number
+    if given.settings.planning.learning and now > last_actual:
+        national = np.minimum(national, learnt_cost(new, last_actual, past))
     overnight = national * new.capital_cost_factor[:, None] * site_factor(new, taken_gw)
     capital = financed_cost(overnight, new.lead_years, money) * (1 - given.tax_credits.investment_share[now])
     charge = capital * finance.charge_rate(money, new.life_years)
     fixed = charge + new.fixed_om_usd_per_kw_year[now]
     credit = levelled_credit(given.tax_credits, year, new.life_years, money)
     mwh_per_kw = given.plants.new_profile @ given.calendar.hours / 1000
+    hourly = hourly_value(
+        new,
+        fleet.gw @ given.technologies.is_kind("storage"),
+        peak_gw,
+        given.settings.planning.storage_halving_share,
+    )
     turbines = given.technologies.is_kind("thermal") & np.isfinite(new.lead_years)
     return BuildCosts(
         overnight_usd_per_kw=overnight,
         capital_usd_per_kw=capital,
         charge_usd_per_kw_year=charge,
-        annual_usd_per_kw_year=fixed + mwh_per_kw * (new.variable_om_usd_per_mwh[now] - credit),
+        annual_usd_per_kw_year=fixed + mwh_per_kw * (new.variable_om_usd_per_mwh[now] - credit) - hourly,
+        hourly_value_usd_per_kw_year=hourly,
         production_credit=credit,
         room_gw=np.maximum(new.potential_gw - taken_gw, 0),
+        repowerable_gw=vacant_sites_gw(given.plants.base_gw, fleet, past) * (new.repower_cost_share < 1),
+        repower_discount=1 - new.repower_cost_share / site_factor(new, taken_gw),
         turbine_usd_per_kw_year=fixed[:, turbines].min(axis=1),
     )
 
 
-def learnt_cost(new: NewPlants, base_gw: np.ndarray, added_gw: np.ndarray) -> np.ndarray:
-    """`base-year cost × (1 − learning rate)^doublings of the fleet`, or infinite where nothing is learnt.
+def learnt_cost(new: NewPlants, last_actual: int, past: Past) -> np.ndarray:
+    """`last actual year's cost × (1 − learning rate)^doublings of the fleet since`; infinite with no rate.
 
     The cost table already assumes some learning, so this counts only where it is lower.
     """
-    start_gw = np.maximum(base_gw.sum(axis=0), _LEAST_EXPERIENCE * base_gw.sum())
-    doublings = np.log2(1 + ratio(added_gw.sum(axis=(0, 1)), start_gw))
-    learnt = new.overnight_usd_per_kw[0] * (1 - new.learning_rate) ** doublings
+    then_gw = past.every("capacity")[last_actual].sum(axis=0)
+    start_gw = np.maximum(then_gw, _LEAST_EXPERIENCE * then_gw.sum())
+    doublings = np.log2(1 + ratio(past.every("added")[last_actual + 1 :].sum(axis=(0, 1)), start_gw))
+    learnt = new.overnight_usd_per_kw[last_actual] * (1 - new.learning_rate) ** doublings
     return np.where(new.learning_rate > 0, learnt, np.inf)
+
+
+def hourly_value(
+    new: NewPlants, storage_gw: np.ndarray, peak_gw: np.ndarray, halving_share: float
+) -> np.ndarray:
+    """`the first store's value × ½^(storage / (halving share × peak))`: more storage narrows the spreads."""
+    return np.outer(0.5 ** (storage_gw / (halving_share * peak_gw)), new.hourly_value_usd_per_kw_year)
+
+
+def vacant_sites_gw(base_gw: np.ndarray, fleet: Fleet, past: Past) -> np.ndarray:
+    """`all that has retired − all that has been repowered`"""
+    retired_gw = base_gw + past.every("added").sum(axis=0) + fleet.added_gw - fleet.year_end_gw
+    return (retired_gw - past.every("repowered").sum(axis=0)).clip(min=0)
 
 
 def site_factor(new: NewPlants, taken_gw: np.ndarray) -> np.ndarray:

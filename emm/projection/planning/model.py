@@ -29,6 +29,8 @@ class Structure:
     new_thermal: list[Plant]
     new_must_take: list[Plant]
     retirable: list[Plant]
+    repowerable: list[Plant]
+    piped: list[str]  # technologies whose additions follow a pipeline
     hydro: list[Plant]
     storage: dict[Plant, float]  # round-trip efficiency
     corridor_of: dict[Tie, int]
@@ -50,6 +52,8 @@ def build_model(structure: Structure) -> pyo.ConcreteModel:
         ("new_thermal", structure.new_thermal, 2),
         ("new_must_take", structure.new_must_take, 2),
         ("retirable", structure.retirable, 2),
+        ("repowerable", structure.repowerable, 2),
+        ("piped", structure.piped, 1),
         ("hydro", structure.hydro, 2),
         ("storage", structure.storage, 2),
         ("ties", structure.corridor_of, 2),
@@ -57,7 +61,7 @@ def build_model(structure: Structure) -> pyo.ConcreteModel:
         ("markets", sorted(set(structure.market_of.values())), 1),
     ):
         model.add_component(name, pyo.Set(initialize=list(items), dimen=size))
-    blocks = (capacity, thermal, reservoirs, stores, trade, energy, reserve, standard)
+    blocks = (capacity, sites, thermal, reservoirs, stores, trade, energy, reserve, standard)
     for fill in blocks:
         model.add_component(fill.__name__, block := pyo.Block())
         fill(block, model, structure)
@@ -76,10 +80,32 @@ def capacity(block: Any, model: Any, structure: Structure) -> None:
     block.cost = _priced(block.build, block.annual_cost) - _priced(block.retire, block.retirement_saving)
 
 
+def sites(block: Any, model: Any, structure: Structure) -> None:
+    """Part of a build can repower retired plant, for less. The rest stays within the developers' pipeline."""
+    block.vacant_gw, block.saving = _data(model.repowerable), _data(model.repowerable)
+    block.least_gw, block.most_gw = _data(model.piped), _data(model.piped)
+    block.repower, build = _up_to(block.vacant_gw), model.capacity.build
+
+    @block.Constraint(model.repowerable)
+    def within_build(_: Any, r: str, t: str) -> Any:
+        return block.repower[r, t] - build[r, t] <= 0
+
+    @block.Constraint(model.piped)
+    def pipeline(_: Any, t: str) -> Any:
+        built = sum(build[r, t] for r in model.regions if (r, t) in build)
+        repowered = sum(block.repower[r, t] for r in model.regions if (r, t) in block.repower)
+        return (block.least_gw[t], built - repowered, block.most_gw[t])
+
+    block.cost = -_priced(block.repower, block.saving)
+
+
 def thermal(block: Any, model: Any, structure: Structure) -> None:
     """Standing steps run up to their limit, and new plant up to `availability × build`."""
-    block.step_twh, block.step_cost = _data(model.steps * model.slices), _data(model.steps)
-    block.twh_per_gw, block.new_cost = _data(model.new_thermal * model.slices), _data(model.new_thermal)
+    block.step_twh, block.step_cost = _data(model.steps * model.slices), _data(model.steps * model.slices)
+    block.twh_per_gw, block.new_cost = (
+        _data(model.new_thermal * model.slices),
+        _data(model.new_thermal * model.slices),
+    )
     block.output = _up_to(block.step_twh)
     block.new_output = pyo.Var(model.new_thermal * model.slices, bounds=(0, None))
     block.within_build = pyo.Constraint(
@@ -88,9 +114,7 @@ def thermal(block: Any, model: Any, structure: Structure) -> None:
             block.new_output[r, t, s] - block.twh_per_gw[r, t, s] * model.capacity.build[r, t] <= 0
         ),
     )
-    block.cost = _priced_by_slice(block.output, block.step_cost) + _priced_by_slice(
-        block.new_output, block.new_cost
-    )
+    block.cost = _priced(block.output, block.step_cost) + _priced(block.new_output, block.new_cost)
 
 
 def reservoirs(block: Any, model: Any, structure: Structure) -> None:

@@ -22,6 +22,8 @@ class PlanningProgram:
         self.new_thermal = where(plants.buildable & thermal)
         self.new_must_take = where(plants.buildable & technologies.is_kind("variable", "steady", "hydro"))
         self.retirable = where((plants.base_gw * technologies.early_retirement_share > 0) & thermal)
+        self.repowerable = where(plants.buildable & (given.new_plants.repower_cost_share < 1))
+        self.piped = (given.new_plants.pipeline_share > 0) & plants.buildable.any(axis=0)  # by technology
         self.hydro = plants.positions(technologies.is_kind("hydro"))
         self.storage = plants.positions(technologies.is_kind("storage"))
 
@@ -37,6 +39,8 @@ class PlanningProgram:
             new_thermal=named(self.new_thermal),
             new_must_take=named(self.new_must_take),
             retirable=named(self.retirable),
+            repowerable=named(self.repowerable),
+            piped=np.compress(self.piped, technologies.names).tolist(),
             hydro=named(self.hydro),
             storage=dict(zip(named(self.storage), efficiency.tolist(), strict=True)),
             corridor_of=dict(zip(given.ties.ends, given.ties.corridor_of.tolist(), strict=True)),

@@ -7,8 +7,8 @@ import numpy as np
 from emm.arrays import ratio
 from emm.projection.fleet import Fleet
 from emm.projection.given.plants import NewPlants
-from emm.projection.given.policy import TaxCredits
 from emm.projection.given.records import Given
+from emm.projection.given.sales import TRACE_TWH
 from emm.projection.given.technologies import Technologies
 from emm.projection.given.ties import Ties
 from emm.projection.one_pass import Pass
@@ -42,7 +42,7 @@ def generation_costs(given: Given, solved: Pass, past: Past) -> Costs:
             axis=1
         ),
         investment=(new_plant + upkeep(fleet, given.technologies)).sum(axis=1),
-        production_tax_credits=production_tax_credits(solved, given.tax_credits).sum(axis=1),
+        production_tax_credits=production_tax_credits(solved).sum(axis=1),
         renewable_credits=renewable_credits(given.standards, settings.policy, solved, past),
     )
 
@@ -72,10 +72,20 @@ def firm_purchases(solved: Pass, ties: Ties) -> np.ndarray:
     return ties.net_into((solved.plan.firm_trade_gw * by_season[ties.from_region]).sum(axis=1))
 
 
-def production_tax_credits(solved: Pass, credits: TaxCredits) -> np.ndarray:
+def production_tax_credits(solved: Pass) -> np.ndarray:
     """(region, technology), million $, on the output of plant that is still young enough."""
-    fleet = solved.fleet
-    age_years = solved.year.index - np.arange(len(credits.years_paid))[:, None]
-    earning = credits.production_usd_per_mwh * (age_years < credits.years_paid)
-    usd_per_mwh = ratio(fleet.over_vintages(earning), fleet.new_gw)
+    usd_per_mwh = ratio(solved.fleet.over_vintages(solved.supply.production_credit), solved.fleet.new_gw)
     return usd_per_mwh * solved.supply.new_share_of_output * solved.dispatch.generation_twh.clip(min=0)
+
+
+def passed_on_with_exports(million_usd: np.ndarray, dispatch: Dispatch, ties: Ties) -> np.ndarray:
+    """What each region's customers bear of a cost that is spread over the MWh generated.
+
+    `rate × (generation + imports) = own cost + Σ imports × the sender's rate`, and exports take their part.
+    """
+    flow_twh = dispatch.flow_gwh.sum(axis=1) / 1000
+    imports_twh = ties.enters.T @ (flow_twh[:, None] * ties.leaves)  # (receiver, sender)
+    supply_twh = dispatch.generation_twh.clip(min=0).sum(axis=1) + imports_twh.sum(axis=1)
+    supply_twh = np.maximum(supply_twh, imports_twh.sum(axis=0)) + TRACE_TWH  # foreign power can be sent on
+    usd_per_mwh = np.linalg.solve(np.diag(supply_twh) - imports_twh, million_usd)
+    return million_usd + ties.net_into(flow_twh * usd_per_mwh[ties.from_region])

@@ -18,7 +18,9 @@ def division_results(
     share = ratio(actual.part_twh, region_twh, of_region)
     relative_price = np.where(actual.part_twh > 0, ratio(actual.part_price, actual.price[:, None]), 1)
     # Actual sales stay where they were; only a service that is new follows the sector it is billed as.
-    sector = np.where(services.share_of_sector > 0, services.sector_of, services.tariff_of)
+    sector = np.where(
+        (services.share_of_sector > 0) | services.is_flat, services.sector_of, services.tariff_of
+    )
     part_twh = share[..., sector] * sales_twh[:, None]
     part_weight = part_twh + TRACE_TWH * of_region
     part_revenue = part_weight * relative_price[..., sector] * price[:, None]

@@ -7,6 +7,7 @@ import numpy as np
 from emm.projection.given.records import Given
 from emm.projection.one_pass import Pass
 from emm.projection.pricing.costs import Costs
+from emm.projection.pricing.fuel_lag import deferred_cost
 from emm.projection.pricing.rate_base import (
     DISTRIBUTION,
     GENERATION,
@@ -29,7 +30,9 @@ class Regulated:
     rate_base: RateBase
     rates: CapitalRates
     revenue: Revenue
-    residual: np.ndarray  # (region), $/MWh
+    energy_cost: np.ndarray  # (region), $/MWh, as are the next two
+    deferred: np.ndarray
+    residual: np.ndarray
     calibration: Residual
     tariffs: Tariffs
 
@@ -70,24 +73,20 @@ def stage_expenses(costs: Costs, wires: WiresSpending) -> np.ndarray:
 
 
 def regulated_prices(given: Given, solved: Pass, costs: Costs, past: Past) -> Regulated:
-    pricing, year, load = given.settings.pricing, solved.year, solved.load
+    """`revenue = revenue requirement + deferred fuel + residual`, shared out to tariffs."""
+    pricing, load, actual = given.settings.pricing, solved.load, given.latest_sales(solved.year)
+    taxed = 1 + pricing.gross_receipts_tax
     rates = capital_rates(given.regions.owner_share, given.settings.finance, pricing)
-    base_revenue = given.base_sales.revenue[:, None] * given.regions.stage_share
-    wires = wires_spending(base_revenue[:, WIRES], pricing, solved, past)
-    expenses = stage_expenses(costs, wires)
-    if year.is_base:
-        rate_base = calibrate(base_revenue, expenses, rates, given.plants.base_gw.sum(axis=1), pricing)
-    else:
-        last = RateBase(plant=past.last("rate_base").sum(axis=1), inherited=past.last("inherited_plant"))
-        investment = np.column_stack([costs.investment, wires.investment])
-        rate_base = next_rate_base(
-            last, investment, rates, inflation=year.deflator / past.last("deflator") - 1
-        )
+    energy_cost = (costs.running + costs.energy_purchases) * taxed / load.total_twh
+    deferred = deferred_cost(
+        pricing.fuel_lag, given.fuels, solved, past, cost=energy_cost, stored_as="regulated_energy_cost"
+    )
+    rate_base, expenses = _rate_base_and_expenses(given, solved, costs, rates, deferred, past)
     required = revenue_requirement(expenses, rate_base, rates, pricing.gross_receipts_tax)
 
-    generation_cost = required[:, GENERATION] / load.total_twh
-    if year.is_base:
-        unexplained = base_revenue[:, GENERATION] / load.total_twh - generation_cost
+    generation_cost = required[:, GENERATION] / load.total_twh + deferred
+    if solved.year.is_history:
+        unexplained = (actual.revenue - required.sum(axis=1)) / load.total_twh - deferred
         calibration = Residual(amount=unexplained, beside_cost=generation_cost)
     else:
         calibration = Residual(
@@ -95,24 +94,43 @@ def regulated_prices(given: Given, solved: Pass, costs: Costs, past: Past) -> Re
         )
     residual = calibration.lasting(generation_cost)
 
-    for_energy = energy_expenses(costs) * (1 + pricing.gross_receipts_tax)
     revenue = Revenue(
-        generation_by_energy=for_energy + residual * load.total_twh,
-        generation_by_peak=required[:, GENERATION] - for_energy,
+        generation_by_energy=energy_expenses(costs) * taxed + (deferred + residual) * load.total_twh,
+        generation_by_peak=required[:, GENERATION] - energy_expenses(costs) * taxed,
         transmission=required[:, WIRES][:, TRANSMISSION],
         distribution=required[:, WIRES][:, DISTRIBUTION],
         dsm=load.dsm_cost,
     )
     cost = allocated_cost(revenue, load, given.services, pricing.distribution_use)
-    if year.is_base:
-        factor = fit_tariff_factor(cost, given.base_sales.price, load, given.services)
+    if solved.year.is_history:
+        factor = fit_tariff_factor(cost, actual.price, load, given.services)
     else:
         factor = past.calibrated("tariff_factor")
     return Regulated(
         rate_base=rate_base,
         rates=rates,
         revenue=revenue,
+        energy_cost=energy_cost,
+        deferred=deferred,
         residual=residual,
         calibration=calibration,
         tariffs=tariffs(revenue, cost, factor, load),
     )
+
+
+def _rate_base_and_expenses(
+    given: Given, solved: Pass, costs: Costs, rates: CapitalRates, deferred: np.ndarray, past: Past
+) -> tuple[RateBase, np.ndarray]:
+    """The rate base is calibrated in the base year, and rolls forward from there."""
+    pricing, year = given.settings.pricing, solved.year
+    base_revenue = given.base_sales.revenue[:, None] * given.regions.stage_share
+    wires = wires_spending(given.wires, base_revenue[:, WIRES], pricing, solved, past)
+    expenses = stage_expenses(costs, wires)
+    if year.is_base:
+        base_revenue[:, GENERATION] -= deferred * solved.load.total_twh
+        return calibrate(base_revenue, expenses, rates, given.plants.base_gw.sum(axis=1), pricing), expenses
+    last = RateBase(plant=past.last("rate_base").sum(axis=1), inherited=past.last("inherited_plant"))
+    investment = np.column_stack([costs.investment, wires.investment])
+    return next_rate_base(
+        last, investment, rates, inflation=year.deflator / past.last("deflator") - 1
+    ), expenses

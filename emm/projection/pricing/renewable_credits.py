@@ -31,17 +31,19 @@ class RenewableCredits:
 def renewable_credits(standards: Standards, policy: Policy, solved: Pass, past: Past) -> RenewableCredits:
     due_twh = standards.share_of_sales[solved.year.index] * solved.load.total_twh
     spot = solved.plan.credit_price
-    last = spot if solved.year.is_base else past.last("credit_price")
+    running_twh = past.last("credits_due") * (1 - 1 / policy.credit_contract_years)
     return RenewableCredits(
-        price=contract_price(last, spot, policy.credit_contract_years),
+        price=contract_price(past.last("credit_price"), running_twh, spot, due_twh),
         due_twh=due_twh,
         sold_twh=credits_sold(standards, solved.dispatch.generation_twh, due_twh),
     )
 
 
-def contract_price(last: np.ndarray, spot: np.ndarray, contract_years: int) -> np.ndarray:
-    """`price = last year's + (spot − last year's) / contract years`"""
-    return last + (spot - last) / contract_years
+def contract_price(
+    last: np.ndarray, running_twh: np.ndarray, spot: np.ndarray, due_twh: np.ndarray
+) -> np.ndarray:
+    """The mean of the contracts that still run, at last year's mean, and of new ones, at the spot price."""
+    return spot + (last - spot) * ratio(running_twh, due_twh).clip(max=1)
 
 
 def credits_sold(standards: Standards, generation_twh: np.ndarray, due_twh: np.ndarray) -> np.ndarray:
