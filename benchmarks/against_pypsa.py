@@ -13,7 +13,8 @@ What differs:
   as `Network.optimize` does. emm keeps its matrices and bases, and solves a season at a time.
 - PyPSA is spared the plants that have no capacity in a year.
 - Storage is a pair of generators, since a slice is no run of hours. The seasonal rows of hydro and storage,
-  corridor growth, firm trade, retirements, and the reserve and renewable rows are added in linopy.
+  corridor growth, firm trade, retirements, repowering, and the reserve, renewable and pipeline rows are
+  added in linopy.
 - PyPSA's dispatch is built from capacities, availabilities and loads, not from emm's matrix. It lacks emm's
   tie-breakers, which are under $0.001/MWh. Its expansion LP takes the planning LP's coefficients as they are,
   so it tests the LP's rows and not how their numbers were worked out.

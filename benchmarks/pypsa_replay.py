@@ -38,6 +38,7 @@ class Case:
     load_gw: pd.DataFrame
     generators: pd.DataFrame
     generator_pu: pd.DataFrame
+    offer: pd.DataFrame
     links: pd.DataFrame
     link_pu: pd.DataFrame
     rows: dict
@@ -52,7 +53,12 @@ def dispatch_case(dispatcher, year, supply, slices, load_gw, tie_gw, heat_price)
     hydro_gwh, water_gwh = supply.hydro_gwh(slices)
     demand_gw = slices.mean(load_gw) + dispatcher.regions.foreign_exports_gw[:, None]
     plants = [
-        _plants("step", regions[steps.plant.region], step_gw[:, slices.season], steps.cost(heat_price)),
+        _plants(
+            "step",
+            regions[steps.plant.region],
+            step_gw[:, slices.season],
+            steps.offer(heat_price)[:, slices.season],
+        ),
         _plants("must_take", regions, slices.mean(supply.must_take_gw)),
         _plants("hydro", regions[hydro[0]], hydro_gwh / slices.hours, supply.variable_om[hydro]),
         _plants("discharge", regions[storage[0]], available_gw[:, slices.season], supply.storage_cost),
@@ -85,7 +91,8 @@ def solve_dispatches(cases: Sequence[Case]) -> Iterator[tuple[float, np.ndarray]
     for done, case in enumerate(cases):
         if done:
             n.loads_t.p_set.loc[:] = case.load_gw.to_numpy()
-            n.generators[["p_nom", "marginal_cost"]] = case.generators[["p_nom", "marginal_cost"]]
+            n.generators["p_nom"] = case.generators.p_nom
+            n.generators_t.marginal_cost.loc[:] = case.offer[n.generators_t.marginal_cost.columns].to_numpy()
             n.generators_t.p_max_pu.loc[:] = case.generator_pu[n.generators_t.p_max_pu.columns].to_numpy()
             n.links["p_nom"] = case.links.p_nom
             n.links_t.p_max_pu.loc[:] = case.link_pu[n.links_t.p_max_pu.columns].to_numpy()
@@ -111,16 +118,20 @@ def expansion_case(given, structure, slices, data) -> Case:
         return padded[[position.get(plant, -1) for plant in plants]]
 
     def extendable(kind, plants, pu, cost=0.0, standing_gw=0.0, **more):
-        table, _ = _plants(kind, _buses(plants), pu, cost, p_nom_extendable=True, **more)
-        return table.assign(
-            p_nom=standing_gw,
-            p_nom_min=standing_gw + of(plants, "capacity.least_build_gw"),
-            p_nom_max=standing_gw + of(plants, "capacity.most_build_gw"),
-            capital_cost=of(plants, "capacity.annual_cost"),
-        ), pu
+        table, _, offer = _plants(kind, _buses(plants), pu, cost, p_nom_extendable=True, **more)
+        return (
+            table.assign(
+                p_nom=standing_gw,
+                p_nom_min=standing_gw + of(plants, "capacity.least_build_gw"),
+                p_nom_max=standing_gw + of(plants, "capacity.most_build_gw"),
+                capital_cost=of(plants, "capacity.annual_cost"),
+            ),
+            pu,
+            offer,
+        )
 
     def fixed(kind, plants, twh, cost):
-        return _plants(kind, _buses(plants), data[twh] / weight_kh, data[cost])
+        return _plants(kind, _buses(plants), data[twh] / weight_kh, cost)
 
     ample_gw = np.full((len(regions), len(weight_kh)), np.inf)
     new = {
@@ -130,13 +141,13 @@ def expansion_case(given, structure, slices, data) -> Case:
     }
     most_store_gw = standing_gw + of(stores, "capacity.most_build_gw")
     plants = [
-        fixed("step", structure.steps, "thermal.step_twh", "thermal.step_cost"),
-        fixed("hydro", structure.hydro, "reservoirs.slice_twh", "reservoirs.running_cost"),
+        fixed("step", structure.steps, "thermal.step_twh", data["thermal.step_cost"][:, slices.season]),
+        fixed("hydro", structure.hydro, "reservoirs.slice_twh", data["reservoirs.running_cost"]),
         extendable(
             "new_thermal",
             new["new_thermal"],
             data["thermal.twh_per_gw"] / weight_kh,
-            data["thermal.new_cost"],
+            data["thermal.new_cost"][:, slices.season],
         ),
         extendable("new_must_take", new["new_must_take"], data["energy.twh_per_gw"] / weight_kh),
         extendable("discharge", stores, store_pu, data["stores.running_cost"], standing_gw),
@@ -158,6 +169,7 @@ def expansion_case(given, structure, slices, data) -> Case:
         "build_credit": _by(of(new_plants, "reserve.build_credit"), name=new_names, season=None),
         "credits_per_mwh": pd.concat([pd.Series(c, _names(kind, c)) for kind, c in credits.items()]),
         "structure": structure,
+        "plant_of": dict(zip(new_names, new_plants, strict=True)),
     }
     net_load_gw, tie_gw = data["energy.net_load_twh"] / weight_kh, data["trade.most_twh"] / weight_kh
     return _case(
@@ -186,7 +198,9 @@ def solve_expansion(case: Case) -> float:
     twh_per_gw = _by(rows["stores.season_twh_per_gw"], store=None, season=None)
     model.add_constraints(given_twh - twh_per_gw * size_gw <= 0, name="duration")
     firm_gw, trade_cost = _add_corridors(model, case)
-    model.objective += trade_cost + _add_reserve(n, case, firm_gw) + _add_standard(n, case)
+    model.objective += (
+        trade_cost + _add_reserve(n, case, firm_gw) + _add_standard(n, case) + _add_sites(n, case)
+    )
     _solve(model)
     new = n.generators[n.generators.p_nom_extendable]
     return model.objective.value - new.capital_cost @ new.p_nom
@@ -254,6 +268,27 @@ def _add_reserve(n, case, firm_gw):
     )
 
 
+def _add_sites(n, case):
+    """Repowering, and each technology's pipeline."""
+    model, rows, structure = n.model, case.rows, case.rows["structure"]
+    new = n.generators[n.generators.p_nom_extendable]
+    plants = [rows["plant_of"][name] for name in new.index]
+    built_gw = model["Generator-p_nom"] - _by(new.p_nom, name=new.index)
+    repower_gw = model.add_variables(0, _by(rows["sites.vacant_gw"], site=None), name="repower")
+    on_site = _by(
+        [[plant == site for plant in plants] for site in structure.repowerable], site=None, name=new.index
+    )
+    model.add_constraints(repower_gw - (built_gw * on_site).sum("name") <= 0, name="on_site")
+    of_kind = _by([[t == kind for _, t in plants] for kind in structure.piped], kind=None, name=new.index)
+    site_of_kind = _by(
+        [[t == kind for _, t in structure.repowerable] for kind in structure.piped], kind=None, site=None
+    )
+    on_new_sites = (built_gw * of_kind).sum("name") - (repower_gw * site_of_kind).sum("site")
+    model.add_constraints(on_new_sites >= _by(rows["sites.least_gw"], kind=None), name="least")
+    model.add_constraints(on_new_sites <= _by(rows["sites.most_gw"], kind=None), name="most")
+    return -(repower_gw * _by(rows["sites.saving"], site=None)).sum()
+
+
 def _add_standard(n, case):
     model, rows = n.model, case.rows
     missing_twh = _by(rows["standard.missing_twh"], market=None)
@@ -268,10 +303,11 @@ def _add_standard(n, case):
 
 
 def _plants(kind, buses, limit_gw, cost=0.0, sign=1, **more):
-    """A table of generators, and their limits per unit by slice."""
+    """A table of generators, and by slice their limits per unit and their offers."""
     p_nom, pu = _per_unit(limit_gw)
-    columns = {"bus": buses, "p_nom": p_nom, "marginal_cost": cost, "sign": sign, **more}
-    return pd.DataFrame(_FIXED_PLANT | columns, _names(kind, buses)), pu
+    columns = {"bus": buses, "p_nom": p_nom, "sign": sign, **more}
+    offer = np.broadcast_to(np.transpose(cost), pu.T.shape).T
+    return pd.DataFrame(_FIXED_PLANT | columns, _names(kind, buses)), pu, offer
 
 
 def _per_unit(limit_gw):
@@ -281,7 +317,7 @@ def _per_unit(limit_gw):
 
 def _case(regions, ties, tie_loss, slices, load_gw, plants, tie_gw, hurdle, rows):
     p_nom, link_pu = _per_unit(tie_gw)
-    generators = pd.concat([table for table, _ in plants])
+    generators = pd.concat([table for table, _, _ in plants])
     links = pd.DataFrame(
         {"bus0": regions[ties.from_region], "bus1": regions[ties.to_region], "p_nom": p_nom},
         _names("tie", tie_gw),
@@ -291,7 +327,8 @@ def _case(regions, ties, tie_loss, slices, load_gw, plants, tie_gw, hurdle, rows
         slices.season,
         pd.DataFrame(load_gw.T, columns=regions),
         generators,
-        pd.DataFrame(np.vstack([pu for _, pu in plants]).T, columns=generators.index),
+        pd.DataFrame(np.vstack([pu for _, pu, _ in plants]).T, columns=generators.index),
+        pd.DataFrame(np.vstack([offer for _, _, offer in plants]).T, columns=generators.index),
         links,
         pd.DataFrame(link_pu.T, columns=links.index),
         rows,
@@ -311,7 +348,13 @@ def _network(case, used):
     regions, generators = case.load_gw.columns, case.generators[used]
     n.add("Bus", regions)
     n.add("Load", regions, bus=regions, p_set=case.load_gw)
-    n.add("Generator", generators.index, p_max_pu=case.generator_pu[generators.index], **generators)
+    n.add(
+        "Generator",
+        generators.index,
+        p_max_pu=case.generator_pu[generators.index],
+        marginal_cost=case.offer[generators.index],
+        **generators,
+    )
     n.add("Link", case.links.index, p_max_pu=case.link_pu, **case.links)
     return n
 

@@ -11,7 +11,9 @@ from benchmarks import against_pypsa
 @pytest.fixture(scope="module")
 def comparison():
     # Between them these have reservoirs, storage, solar, ties and a renewable standard.
-    years = against_pypsa.record({"regions": ["CANO", "CASO", "NWPP"], "end_year": 2024})
+    years = against_pypsa.record(
+        {"regions": ["CANO", "CASO", "NWPP"], "history_until": 2023, "end_year": 2025}
+    )
     return against_pypsa.replay(years)
 
 

@@ -19,7 +19,7 @@ def exact_lole_hours(risk: Risk, r: int) -> float:
     others = np.arange(len(spread)) != widest  # they spread so little that a normal law will do
     net_gw = risk.net_load_gw[r] + risk.variable_output[0][r].sum(axis=0) - mean_gw[others].sum(axis=0)
     sd_gw = np.hypot(
-        risk.settings.load_uncertainty * risk.load.gw[r],
+        risk.load_sd_gw[r],
         np.linalg.norm(mean_gw[others] * spread[others, None], axis=0),
     )
     normal, normal_weight = special.roots_hermitenorm(40)

@@ -102,7 +102,7 @@ _DEMAND = (
     ),
     Table(
         "added_load",
-        "Round-the-clock sales on top of the outlook; zero before a row's first year.",
+        "Round-the-clock sales on top of the outlook. A row rises from zero in the last year of history.",
         (REGION, SERVICE),
         across=Across(YEAR, _number("sales_twh", "Retail sales", "TWh", 0, 5000)),
         optional=True,

@@ -112,10 +112,12 @@ def test_what_is_built_covers_its_cost_at_the_prices_of_the_lp(planning_lp):
         for rows in (model.energy.balance, model.reserve.firm)
     )
     built = dict(zip(model.buildable, solution.x[planner.compiled.columns["capacity.build"]], strict=True))
-    kinds = set()
+    kinds, season = set(), planner.structure.season_of_slice
     for r, t in [*model.new_thermal, *model.new_must_take]:
         if (r, t) in model.new_thermal:
-            margins = [max(price[r, s] - model.thermal.new_cost[r, t].value, 0) for s in model.slices]
+            margins = [
+                max(price[r, s] - model.thermal.new_cost[r, t, season[s]].value, 0) for s in model.slices
+            ]
             twh = [model.thermal.twh_per_gw[r, t, s].value for s in model.slices]
         else:
             margins = [price[r, s] for s in model.slices]

@@ -1,24 +1,23 @@
 """The bundled data against figures that are not among its inputs, and identities at full size."""
 
 import numpy as np
+import pandas as pd
 import pytest
+import xarray as xr
 
 import emm
+from docs.validation import recent
 from emm.projection.given.records import read_given
+from emm.projection.load.outlook import flat_outlook, sector_outlook
 from emm.projection.load.shapes import fit_services
 from emm.projection.points import POINTS, on_one_clock
+from emm.reading.bundled import INPUT_DATA
 
-# EIA, Short-Term Energy Outlook: electric power sector generation in 2023, TWh
-ACTUAL_TWH = {
-    "coal": 670.6,
-    "natural_gas": 1699.9,
-    "nuclear": 774.9,
-    "hydro": 243.9,
-    "wind": 420.9,
-    "solar": 164.6,
+# Forms EIA-861 and EIA-861M, all sectors, nominal $/MWh
+ACTUAL_PRICE = {
+    2023: {"New England": 228.12, "Pacific": 191.5, "West South Central": 97.92, "Mountain": 110.73},
+    2025: {"New England": 246.6, "Middle Atlantic": 180.7, "Pacific": 212.2, "South Atlantic": 125.9},
 }
-# Form EIA-861 for 2023, all sectors, $/MWh
-ACTUAL_PRICE = {"New England": 228.12, "Pacific": 191.5, "West South Central": 97.92, "Mountain": 110.73}
 
 
 @pytest.fixture(scope="module")
@@ -26,21 +25,48 @@ def results():
     return emm.run(end_year=2028, save=False).dataset
 
 
-def test_base_year(results):
-    base = results.sel(year=2023)
-    by_fuel = base.generation.sum("region").groupby("fuel").sum()
-    assert {fuel: float(by_fuel.sel(fuel=fuel)) for fuel in ACTUAL_TWH} == pytest.approx(ACTUAL_TWH, rel=0.1)
-    prices = base.division_price.sel(sector="all")
-    assert {name: float(prices.sel(division=name)) for name in ACTUAL_PRICE} == pytest.approx(
-        ACTUAL_PRICE, rel=1e-3
-    )
+@pytest.fixture(scope="module")
+def back_test():
+    return emm.run(history_until=2023, end_year=2025, save=False).dataset
 
 
-def test_years_converge_and_the_reserve_row_holds(results):
+def test_prices_in_history_are_the_actual_ones(results):
+    nominal = (results.division_price * results.deflator).sel(sector="all")
+    for year, actual in ACTUAL_PRICE.items():
+        found = {name: float(nominal.sel(year=year, division=name)) for name in actual}
+        assert found == pytest.approx(actual, rel=2e-3)
+    assert results.history.values.tolist() == [True] * 3 + [False] * 3
+
+
+@pytest.mark.parametrize("year", [2023, 2024, 2025])
+def test_history_burns_what_was_burnt(results, year):
+    error = (recent.by_fuel(results, year) / recent.ACTUAL_TWH.loc[year] - 1).abs()
+    assert error.coal < 0.12
+    assert error[["natural_gas", "nuclear", "hydro", "wind", "solar"]].max() < 0.05
+    assert recent.market_error(results, year) < 0.15
+    assert 60 < results.generation.sel(year=year, technology="combustion_turbine").sum() < 180
+
+
+def test_the_back_test_beats_no_change(results, back_test):
+    errors = recent.growth_errors(back_test, results).abs().mean()
+    assert errors["no change"].values == pytest.approx([0.022, 0.036], abs=1e-3)
+    assert errors["model"].sum() < 0.85 * errors["no change"].sum()
+
+
+def test_the_back_test_reads_no_later_price(back_test, tmp_path):
+    table = pd.read_csv(INPUT_DATA / "us2023" / "history_sales.csv")
+    table["price_usd_per_mwh"] *= np.random.default_rng(0).uniform(1, 2, len(table))
+    table.to_csv(tmp_path / "altered.csv", index=False)
+    settings = {"history_until": 2023, "end_year": 2025, "tables.history_sales": tmp_path / "altered.csv"}
+    xr.testing.assert_equal(emm.run("reference", settings, save=False).dataset, back_test)
+
+
+def test_years_converge_without_jumps(results):
     assert results.converged.all()
     assert (results.reliability_value / results.reliability_target).sel(year=2028).max() < 1.1
     price = results.division_price.sel(sector="all")
     assert abs(price / price.shift(year=1) - 1).max() < 0.12
+    assert results.capacity.sel(year=2025, technology="battery").sum() > 40
 
 
 def test_energy_and_revenue_are_conserved(results):
@@ -72,8 +98,15 @@ def test_slices_are_the_blocks_of_1998(results):
 
 def test_services_sum_to_load_at_each_point_and_to_each_sector():
     given = read_given(emm.load_scenario())
-    sales_twh, shape = fit_services(given.tables, given.calendar, given.services, given.base_sales.twh)
-    assert shape.shape == (25, 23, 864)
+    flat_twh = flat_outlook(given.tables, given.services, sector_outlook(given.tables, given.base_sales.twh))[
+        0
+    ]
+    sales_twh, shape = fit_services(
+        given.tables, given.calendar, given.services, given.base_sales.twh, flat_twh
+    )
+    sales_twh += flat_twh
+    assert shape.shape == (25, 24, 864)
+    assert shape[:, given.services.is_flat] == pytest.approx(1000 / 8760)
     assert sales_twh @ given.services.in_sector == pytest.approx(given.base_sales.twh)
     factor = given.tables.array("load_shapes", "factor", "region", "month", "day_type", "hour").reshape(
         -1, POINTS

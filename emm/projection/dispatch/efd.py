@@ -4,6 +4,7 @@ Columns are GWh in a slice and costs are $/MWh, so a balance row's dual is a pri
 Nothing links one season to another, so the LP is solved a season at a time.
 """
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,7 @@ from emm.solver import LinearProgram, Solver
 
 # Where load ends exactly at the top of a step, this makes the price that of the last unit running.
 TIE_BREAK_GWH = 1e-6
+_SEASONS_AT_ONCE = 2  # HiGHS lets other threads run, and each season has its own solver
 _LEAST_STEP_GW = 1e-9  # a smaller step is the solver's noise, and sets no price
 
 
@@ -117,13 +119,13 @@ class Dispatcher:
         cost = np.vstack(
             [np.broadcast_to(price, most.shape) for price, most in zip(usd_per_mwh, most_gwh, strict=True)]
         )
-        gwh, duals, objective = np.empty_like(upper), np.empty_like(demand_gwh), 0.0
-        for season, solver in enumerate(self.solvers):
-            first, end = np.searchsorted(slices.season, [season, season + 1]).tolist()
-            inside, count = slice(first, end), end - first
+        edges = np.searchsorted(slices.season, range(len(self.solvers) + 1))
+        for count in set(np.diff(edges).tolist()) - self._matrices.keys():
+            self._matrices[count] = self._matrix(supply, count)
+
+        def solve_season(season: int) -> tuple[np.ndarray, np.ndarray, float]:
+            inside, count = slice(edges[season], edges[season + 1]), edges[season + 1] - edges[season]
             balance = (demand_gwh[:, inside] - TIE_BREAK_GWH).clip(min=0).ravel()
-            if count not in self._matrices:
-                self._matrices[count] = self._matrix(supply, count)
             program = LinearProgram(
                 cost=cost[:, inside].ravel(),
                 lower=np.zeros(len(cost) * count),
@@ -132,11 +134,16 @@ class Dispatcher:
                 row_lower=np.concatenate([balance, np.zeros(len(season_gwh))]),
                 row_upper=np.concatenate([balance, season_gwh[:, season]]),
             )
-            solution = solver.solve(program, f"Dispatch for {year.number}")
-            gwh[:, inside] = solution.x.reshape(-1, count)
-            duals[:, inside] = solution.duals[: len(balance)].reshape(-1, count)
-            objective += solution.objective / 1000
-        return Activities(*np.split(gwh, most_gwh.starts[1:])), duals, objective
+            found = self.solvers[season].solve(program, f"Dispatch for {year.number}")
+            return found.x.reshape(-1, count), found.duals[: len(balance)].reshape(-1, count), found.objective
+
+        with ThreadPoolExecutor(_SEASONS_AT_ONCE) as threads:
+            gwh, duals, objectives = zip(*threads.map(solve_season, range(len(self.solvers))), strict=True)
+        return (
+            Activities(*np.split(np.hstack(gwh), most_gwh.starts[1:])),
+            np.hstack(duals),
+            sum(objectives) / 1000,
+        )
 
     def _matrix(self, supply: Supply, slice_count: int) -> sparse.csc_array:
         """Rows: each region's balance by slice; then hydro energy, storage output and storage balance."""

@@ -10,7 +10,7 @@ from emm.projection.given.regions import Regions
 from emm.projection.given.sales import Services
 from emm.projection.given.years import Year
 from emm.projection.load.dsm import Programmes, apply_programmes
-from emm.projection.load.outlook import flat_outlook, sector_outlook, shaped_outlook
+from emm.projection.load.outlook import added_load, flat_outlook, sector_outlook, shaped_outlook
 from emm.projection.load.shapes import fit_services
 from emm.projection.records import Load
 from emm.projection.state import Past
@@ -81,8 +81,7 @@ class Demand:
         if growth is not None:
             growth_since = (1 + growth) ** (years[tables.is_projected] - tables.history_until)
             twh[tables.is_projected] = twh[self._last_actual] * growth_since[:, None, None]
-        added_twh = tables.from_first_year("added_load", "sales_twh", "region", "service")
-        self._added_twh = added_twh * tables.is_projected[:, None, None]
+        self._added_twh = added_load(tables)
         self.outlook_twh = twh + self._added_twh
 
     def in_year(self, year: Year, past: Past) -> YearDemand:

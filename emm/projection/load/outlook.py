@@ -5,7 +5,7 @@ import numpy as np
 from emm.arrays import ratio
 from emm.projection.given import series
 from emm.projection.given.sales import Services
-from emm.projection.given.tables import Tables
+from emm.projection.given.tables import KnownYears, Tables
 from emm.scenario.tables import SECTORS
 
 _MOST_FLAT_SHARE = 0.9  # of a sector; a lower outlook for it must leave something for its other services
@@ -38,6 +38,16 @@ def flat_outlook(tables: Tables, services: Services, sector_twh: np.ndarray) -> 
     )
     room = ratio(_MOST_FLAT_SHARE * sector_twh, twh @ services.in_sector, 1).clip(max=1)
     return twh * room[..., services.sector_of]
+
+
+def added_load(tables: Tables) -> np.ndarray:
+    """(year, region, service), TWh. It rises from zero in the last year of history."""
+
+    def from_zero(known: KnownYears) -> np.ndarray:
+        later = {year: twh for year, twh in known.items() if year > tables.history_until}
+        return series.held({tables.history_until: 0, **later}, tables.horizon)
+
+    return tables.yearly("added_load", "sales_twh", "region", "service", extend=from_zero)
 
 
 def shaped_outlook(

@@ -124,7 +124,8 @@ class YearPlanner:
     ) -> tuple[np.ndarray, np.ndarray]:
         new_plants = self.given.new_plants
         limit_gw = np.outer(peak_gw, new_plants.build_limit_share) - self.standing.fleet.added_gw
-        most_gw = limit_gw.clip(0, self.costs.room_gw) * (self.year.after_history >= new_plants.lead_years)
+        is_allowed = self.given.plants.buildable & (self.year.after_history >= new_plants.lead_years)
+        most_gw = limit_gw.clip(0, self.costs.room_gw) * is_allowed
         if not rounds_done:
             return np.zeros_like(most_gw), most_gw
         is_thermal = self.given.technologies.is_kind("thermal")
@@ -179,9 +180,9 @@ class YearPlanner:
                 program.repowerable
             ],
             "thermal.step_twh": supply.step_gwh(slices) / 1000,
-            "thermal.step_cost": supply.steps.offer(heat_price)[:, slices.season],
+            "thermal.step_cost": supply.steps.offer(heat_price),
             "thermal.twh_per_gw": new_availability * slices.hours / 1000,
-            "thermal.new_cost": new_offer[program.new_thermal][:, slices.season],
+            "thermal.new_cost": new_offer[program.new_thermal],
             "reservoirs.slice_twh": hydro_gwh / 1000,
             "reservoirs.season_twh": hydro_season_gwh / 1000,
             "reservoirs.running_cost": supply.variable_om[program.hydro],

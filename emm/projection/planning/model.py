@@ -100,21 +100,19 @@ def sites(block: Any, model: Any, structure: Structure) -> None:
 
 
 def thermal(block: Any, model: Any, structure: Structure) -> None:
-    """Standing steps run up to their limit, and new plant up to `availability × build`."""
-    block.step_twh, block.step_cost = _data(model.steps * model.slices), _data(model.steps * model.slices)
-    block.twh_per_gw, block.new_cost = (
-        _data(model.new_thermal * model.slices),
-        _data(model.new_thermal * model.slices),
-    )
+    """Standing steps run up to their limit, and new plant up to `availability × build`, at their offers."""
+    block.step_twh, block.step_cost = _data(model.steps * model.slices), _data(model.steps * model.seasons)
+    block.twh_per_gw = _data(model.new_thermal * model.slices)
+    block.new_cost = _data(model.new_thermal * model.seasons)
     block.output = _up_to(block.step_twh)
     block.new_output = pyo.Var(model.new_thermal * model.slices, bounds=(0, None))
-    block.within_build = pyo.Constraint(
-        model.new_thermal * model.slices,
-        rule=lambda _, r, t, s: (
-            block.new_output[r, t, s] - block.twh_per_gw[r, t, s] * model.capacity.build[r, t] <= 0
-        ),
-    )
-    block.cost = _priced(block.output, block.step_cost) + _priced(block.new_output, block.new_cost)
+
+    @block.Constraint(model.new_thermal * model.slices)
+    def within_build(_: Any, r: str, t: str, s: int) -> Any:
+        return block.new_output[r, t, s] - block.twh_per_gw[r, t, s] * model.capacity.build[r, t] <= 0
+
+    standing_cost = _priced_by_season(block.output, block.step_cost, structure)
+    block.cost = standing_cost + _priced_by_season(block.new_output, block.new_cost, structure)
 
 
 def reservoirs(block: Any, model: Any, structure: Structure) -> None:
@@ -306,6 +304,12 @@ def _priced(amount: Any, price: Any) -> Any:
 def _priced_by_slice(amount: Any, price: Any) -> Any:
     """The price has every index of the amount but the last."""
     return sum(price[index[:-1]] * variable for index, variable in amount.items())
+
+
+def _priced_by_season(amount: Any, price: Any, structure: Structure) -> Any:
+    """The price has the season where the amount has the slice."""
+    prices, season = dict(price.items()), structure.season_of_slice
+    return sum(prices[*index[:-1], season[index[-1]]] * variable for index, variable in amount.items())
 
 
 def _in_season(amount: Any, plant: Plant, season: int, structure: Structure) -> Any:
