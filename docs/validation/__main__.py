@@ -8,95 +8,24 @@ import xarray as xr
 
 import emm
 from docs.generate_reference import markdown_table
-from docs.validation import rts79
+from docs.validation import hindcast, recent, rts79
+from docs.validation.recent import by_fuel
 from docs.validation.regions import exact_lole_hours
 from emm.projection.given.records import read_given
 from emm.projection.year import Model, YearSolver
+from emm.reading.bundled import INPUT_DATA
 
 HERE = Path(__file__).parent
-FUELS = ["coal", "natural_gas", "nuclear", "hydro", "wind", "solar"]
-ACTUAL_TWH = pd.read_csv(HERE / "actual_generation_twh.csv", index_col="year")
+BACK_TEST = {"history_until": 2023, "end_year": 2025}
+MEASURED_LAG = (0.2, 0.4, 0.2, 0.2)
 
 
 def solve(scenario: str, settings: dict | None = None) -> xr.Dataset:
     return emm.run(scenario, settings, save=False, progress=True).dataset
 
 
-def by_fuel(results: xr.Dataset, year: int) -> pd.Series:
-    return results.generation.sel(year=year).sum("region").groupby("fuel").sum().to_series()
-
-
 def us_price(results: xr.Dataset) -> pd.Series:
     return results.division_price.sel(division="United States", sector="all").to_series()
-
-
-def generation(reference: xr.Dataset, old: xr.Dataset) -> str:
-    rows = []
-    for label, results, year in (("`us2023`, 2023", reference, 2023), ("`us1996`, 1996", old, 1996)):
-        model, actual = by_fuel(results, year), ACTUAL_TWH.loc[year]
-        rows.append(
-            [label, *(f"{model[f]:,.0f} / {actual[f]:,.0f} ({model[f] / actual[f] - 1:+.0%})" for f in FUELS)]
-        )
-    return markdown_table(["Model / actual, TWh", *FUELS], rows)
-
-
-def markets(reference: xr.Dataset) -> str:
-    rows = []
-    for names, actual in pd.read_csv(
-        HERE / "actual_market_generation_twh.csv", index_col="regions"
-    ).iterrows():
-        model = by_fuel(reference.sel(region=names.split()), 2023)
-        model["total"] = model.sum()
-        rows.append([names, *(f"{model[fuel]:.0f} / {actual[fuel]:.0f}" for fuel in actual.index)])
-    return markdown_table(["Model / actual, TWh", *FUELS, "total"], rows)
-
-
-def outlook(reference: xr.Dataset) -> str:
-    aeo = pd.read_csv(HERE / "aeo2023_reference.csv", index_col="quantity")
-    sales = reference.sales.sel(sector="all")
-    wires = reference.price_component.sel(component=["transmission", "distribution"]).sum("component")
-    model = {}
-    for year in map(int, aeo.columns):
-        twh, price = by_fuel(reference, year), us_price(reference)[year]
-        wires_price = float(wires.weighted(sales).mean("region").sel(year=year))
-        model[str(year)] = {
-            "Price, $/MWh": price,
-            "Generation price, $/MWh": price - wires_price,
-            "Wires price, $/MWh": wires_price,
-            "Sales, TWh": float(sales.sel(year=year).sum()),
-            "Coal, TWh": twh.coal,
-            "Gas, TWh": twh.natural_gas,
-            "Nuclear, TWh": twh.nuclear,
-            "Renewables, TWh": twh[["hydro", "wind", "solar", "geothermal", "biomass"]].sum(),
-            **reference.capacity.sel(year=year).sum("region").to_series().add_suffix(", GW"),
-        }
-    rows = [
-        [name, *(f"{model[y][name]:,.0f} / {row[y]:,.0f}" for y in aeo.columns)]
-        for name, row in aeo.iterrows()
-    ]
-    return markdown_table(["emm / AEO2023", *aeo.columns], rows)
-
-
-def hindcast(reference: xr.Dataset, old: xr.Dataset) -> str:
-    model = (old.division_price * old.deflator).sel(year=2023, sector="all").to_series()
-    actual = reference.division_price.sel(
-        year=2023, sector="all"
-    ).to_series()  # calibrated to the actual ones
-    rows = [
-        [
-            f"{name}, $/MWh",
-            f"{model[name]:.0f}",
-            f"{actual[name]:.0f}",
-            f"{model[name] / actual[name] - 1:+.0%}",
-        ]
-        for name in model.index
-    ]
-    twh, actual_twh = by_fuel(old, 2023), ACTUAL_TWH.loc[2023]
-    rows += [
-        [f"{f}, TWh", f"{twh[f]:,.0f}", f"{actual_twh[f]:,.0f}", f"{twh[f] / actual_twh[f] - 1:+.0%}"]
-        for f in FUELS
-    ]
-    return markdown_table(["2023", "Projected from 1996", "Actual", "Error"], rows)
 
 
 def competition() -> str:
@@ -126,18 +55,18 @@ def test_systems() -> str:
 def regions(reference: xr.Dataset) -> str:
     model = Model(read_given(emm.load_scenario()))
     model.state.restore(reference)
-    risks = [YearSolver(model, model.given.years[year - 2023]).solve(0).solved.risk for year in (2023, 2040)]
+    risks = [YearSolver(model, model.given.years[year - 2023]).solve(0).solved.risk for year in (2025, 2040)]
     rows = [
         [name, *(f"{risk.lole_hours[r]:.3g} / {exact_lole_hours(risk, r):.3g}" for risk in risks)]
         for r, name in enumerate(model.given.regions.names)
     ]
-    return markdown_table(["LOLE, h: series / exact", "2023", "2040"], rows)
+    return markdown_table(["LOLE, h: series / exact", "2025", "2040"], rows)
 
 
 def slices(reference: xr.Dataset) -> str:
     fine = solve("reference", {"slices.grouping": "points"})
     rows = []
-    for year in (2023, 2030, 2040, 2050):
+    for year in (2025, 2030, 2040, 2050):
         prices = (reference.division_price / fine.division_price - 1).sel(year=year, sector="all").values
         twh = by_fuel(reference, year) - by_fuel(fine, year)
         curtailed = " / ".join(f"{float(r.curtailment.sel(year=year).sum()):.0f}" for r in (reference, fine))
@@ -147,40 +76,84 @@ def slices(reference: xr.Dataset) -> str:
     return markdown_table(header, rows)
 
 
+def outlook(reference: xr.Dataset) -> str:
+    aeo = pd.read_csv(HERE / "aeo2026_baseline.csv", index_col="quantity")
+    model = {
+        year: {
+            "Price, $/MWh": us_price(reference)[int(year)],
+            "Sales, TWh": float(reference.sales.sel(year=int(year), sector="all").sum()),
+            **by_fuel(reference, int(year)).add_suffix(", TWh"),
+            **reference.capacity.sel(year=int(year)).sum("region").to_series().add_suffix(", GW"),
+        }
+        for year in aeo.columns
+    }
+    rows = [
+        [name, *(f"{model[y][name]:,.0f} / {row[y]:,.0f}" for y in aeo.columns)]
+        for name, row in aeo.iterrows()
+    ]
+    return markdown_table(["emm / AEO2026", *aeo.columns], rows)
+
+
+def fuel_lag(reference: xr.Dataset, back_test: xr.Dataset, from_1996: xr.Dataset) -> str:
+    lag = {"pricing.fuel_lag": MEASURED_LAG}
+    cases = {
+        "No lag (the default)": (back_test, from_1996),
+        "Lag of " + ", ".join(map(str, MEASURED_LAG)): (
+            solve("reference", BACK_TEST | lag),
+            solve("hindcast_1996", lag),
+        ),
+    }
+    rows = []
+    for label, (short, long) in cases.items():
+        errors = [*recent.growth_errors(short, reference)["model"].abs().mean()]
+        errors += [hindcast.errors(long, year)["model"].abs().mean() for year in hindcast.YEARS]
+        rows.append([label, *(f"{error:.1%}" for error in errors)])
+    header = ["Mean error", "Back-test, 2024", "Back-test, 2025", "Hindcast, 2022", "Hindcast, 2023"]
+    return markdown_table(header, rows)
+
+
 def residuals(results: xr.Dataset) -> str:
-    base = results.isel(year=0)
+    base, last = results.isel(year=0), results.isel(year=int(results.history.sum()) - 1)
     columns = {
-        "Price, $/MWh": base.price.sel(sector="all"),
-        "Inherited plant, $/kW": base.inherited_plant / base.capacity.sum("technology"),
-        "Regulated residual, $/MWh": base.regulated_residual,
-        "Competitive residual, $/MWh": base.competitive_residual.weighted(base.service_sales).mean("service"),
+        "Price, $/MWh": last.price.sel(sector="all"),
+        "FRMARG, %": 100 * last.applied_frmarg.sel(sector="all"),
+        "Base-year plant, $/kW": base.inherited_plant / base.capacity.sum("technology"),
+        "Regulated residual, $/MWh": last.regulated_residual,
+        "Competitive residual, $/MWh": last.competitive_residual.weighted(last.service_sales).mean("service"),
     }
     rows = [
         [name, *(f"{round(float(c.sel(region=name))):,}" for c in columns.values())]
         for name in base.region.values
     ]
-    return markdown_table([str(int(base.year)), *columns], rows)
+    return markdown_table([str(int(last.year)), *columns], rows)
 
 
 def main() -> None:
-    reference, old = solve("reference"), solve("restructuring_1996")
+    reference, back_test, from_1996 = (
+        solve("reference"),
+        solve("reference", BACK_TEST),
+        solve("hindcast_1996"),
+    )
+    fleet = pd.read_csv(INPUT_DATA / "us2023" / "fleet.csv")
     tables = {
-        "generation": generation(reference, old),
-        "markets": markets(reference),
-        "outlook": outlook(reference),
-        "hindcast": hindcast(reference, old),
+        "back_test": recent.back_test_table(back_test, reference),
+        "generation": recent.generation_table(reference, recent.YEARS),
+        "markets": recent.market_table(reference, fleet.groupby("region").offer_offset.mean()),
+        "wholesale": recent.wholesale_table(reference),
+        "hindcast": hindcast.price_table(from_1996),
+        "hindcast_generation": recent.generation_table(from_1996, [1996, 2023]),
+        "fuel_lag": fuel_lag(reference, back_test, from_1996),
         "competition": competition(),
+        "outlook": outlook(reference),
         "test_systems": test_systems(),
         "regions": regions(reference),
         "slices": slices(reference),
-        "residuals_2023": residuals(reference),
-        "residuals_1996": residuals(old),
+        "residuals_2025": residuals(reference),
+        "residuals_1996": residuals(from_1996),
     }
     page = HERE.parent / "validation.md"
-    marked = re.compile(r"<!-- table: (\w+) -->\n(?:\|.*\n)*")
-    text = marked.sub(
-        lambda found: f"<!-- table: {found[1]} -->\n{tables[found[1]]}\n", page.read_text("utf-8")
-    )
+    marked = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
+    text = marked.sub(lambda found: f"{found[1]}{tables[found[2]]}\n\n{found[3]}", page.read_text("utf-8"))
     page.write_text(text, encoding="utf-8", newline="\n")
 
 

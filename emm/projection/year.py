@@ -86,7 +86,7 @@ class YearSolver:
         self.planning_slices = planning_slices(given.calendar, given.settings.slices, net_load_gw)
         risk = self.risk(even, load, np.zeros_like(given.ties.base_gw))
         weight = maintenance_weight(
-            given.calendar, given.technologies, fleet, risk.net_load_gw, load.weather_sd_gw
+            given.calendar, even.technologies, fleet, risk.net_load_gw, load.weather_sd_gw
         )
         self.standing, self._peak_gw = replace(even, maintenance_weight=weight), risk.peak_gw
         self._last_response = (
@@ -207,8 +207,8 @@ class YearSolver:
 def _evenly_maintained(given: Given, year: Year, fleet: Fleet) -> Supply:
     return Supply(
         calendar=given.calendar,
-        technologies=given.technologies,
-        plants=given.plants,
+        technologies=given.performance.technologies(given.technologies, year.index),
+        plants=given.performance.plants(given.plants, year.index),
         new_plants=given.new_plants,
         foreign_gw=given.regions.foreign_gw,
         step_count=given.settings.dispatch.heat_rate_steps,

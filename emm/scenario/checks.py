@@ -184,6 +184,7 @@ def _years(check: _Checker, base_year: int) -> Iterator[Fault]:
             yield Fault(check.files[table], late, column=str(year))
     for table, column in (
         ("announced_changes", "year"),
+        ("performance", "year"),
         ("history_sales", "year"),
         ("history_changes", "year"),
         ("dsm", "first_year"),

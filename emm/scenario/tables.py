@@ -246,6 +246,19 @@ _SUPPLY = (
         ),
     ),
     Table(
+        "performance",
+        "How plants do in later years, relative to the base year. Years between rows are interpolated; a blank is 1.",
+        (TECHNOLOGY, YEAR),
+        (
+            _number("outage_factor", "Multiple of the forced and planned outage rates", "", 0, 1, 1),
+            _number(
+                "upkeep_factor", "Multiple of the upkeep, as when new rules call for retrofits", "", 0, 20, 1
+            ),
+            _number("output_factor", "Multiple of the base-year fleet's capacity factor", "", 0, 3, 1),
+        ),
+        optional=True,
+    ),
+    Table(
         "announced_changes",
         "Additions (positive) and retirements (negative) that happen whatever the prices.",
         (REGION, TECHNOLOGY, YEAR),

@@ -65,3 +65,12 @@ def test_weather_and_forecast_error_add_in_quadrature(tmp_path):
     parted = solve(scenario, {"reliability.load_uncertainty": 0.03}, end_year=2020)
     assert flat.lole > 1
     np.testing.assert_allclose(parted.lole, flat.lole)
+
+
+def test_outages_and_upkeep_follow_the_performance_table(tmp_path):
+    technologies = with_column("forced_outage_rate,upkeep_usd_per_kw_year", steam="0.2,10", turbine=",")
+    table = "technology,year,outage_factor,upkeep_factor\nsteam,2022,0.5,3\n"
+    scenario = write_case(tmp_path, technologies=technologies, performance=table)
+    steam = solve(scenario, NO_PRICE_RESPONSE, end_year=2023).sel(region="Isle", technology="steam")
+    assert steam.generation.values / (0.8 * 8.76) == pytest.approx([0.8, 0.85, 0.9, 0.9])
+    assert steam.fixed_cost.values / 0.8 == pytest.approx([50, 60, 70, 70])

@@ -7,6 +7,7 @@ import numpy as np
 from emm.projection.given.auctions import Auctions, read_auctions
 from emm.projection.given.calendar import Calendar, read_calendar
 from emm.projection.given.fuels import Fuels, read_fuels
+from emm.projection.given.performance import Performance, read_performance
 from emm.projection.given.plants import NewPlants, Plants, read_new_plants, read_plants
 from emm.projection.given.policy import (
     Freeze,
@@ -41,6 +42,7 @@ class Given:
     technologies: Technologies
     plants: Plants
     new_plants: NewPlants
+    performance: Performance
     fuels: Fuels
     ties: Ties
     standards: Standards
@@ -89,6 +91,7 @@ def read_given(scenario: Scenario) -> Given:
             first_year_share=scenario._data_set.first_year_share,
         ),
         new_plants=new_plants,
+        performance=read_performance(tables),
         fuels=read_fuels(tables, technologies, calendar, settings),
         ties=read_ties(tables, calendar),
         standards=read_standards(tables, technologies, settings.policy),

@@ -33,7 +33,7 @@ def plant_accounts(
         "credit_revenue": credits.sold_twh * credits.price[:, None] + production_tax_credits(solved),
         "running_cost": dispatch.running_cost,
         "fixed_cost": fixed_om(fleet, given.technologies, given.new_plants)
-        + upkeep(fleet, given.technologies),
+        + upkeep(fleet, solved.supply.technologies),
         "capital_cost": capital_cost(solved, past, given.settings.finance.recovery_years),
         "retirement_saving": retirement_saving(
             solved, reliability_usd_per_kw, given.settings.planning.objective_weight * model_usd_per_kw

@@ -41,7 +41,7 @@ def generation_costs(given: Given, solved: Pass, past: Past) -> Costs:
         fixed_om_and_overheads=(fixed_om(fleet, given.technologies, given.new_plants) + overheads).sum(
             axis=1
         ),
-        investment=(new_plant + upkeep(fleet, given.technologies)).sum(axis=1),
+        investment=(new_plant + upkeep(fleet, solved.supply.technologies)).sum(axis=1),
         production_tax_credits=production_tax_credits(solved).sum(axis=1),
         renewable_credits=renewable_credits(given.standards, settings.policy, solved, past),
     )
