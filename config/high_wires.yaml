@@ -1,5 +1,5 @@
 format_version: 2
-description: The reference with investment in wires that keeps rising, to about a fifth above that of 2025
+description: The reference with investment in wires that keeps rising, where the reference lets it ease
 extends: reference
 pricing:
-  wires_upkeep: 0.18  # an assumption; in 2025 the rate was about 0.15
+  wires_upkeep: 0.18  # an assumption; in 2025 the rate was about 0.135

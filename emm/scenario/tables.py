@@ -247,7 +247,7 @@ _SUPPLY = (
     ),
     Table(
         "performance",
-        "How plants do in later years, relative to the base year. Years between rows are interpolated; a blank is 1.",
+        "How plants do relative to the base year. Years between rows are interpolated; a blank is 1.",
         (TECHNOLOGY, YEAR),
         (
             _number("outage_factor", "Multiple of the forced and planned outage rates", "", 0, 1, 1),
