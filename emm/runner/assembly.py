@@ -2,15 +2,14 @@
 
 import contextlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import h5netcdf
 import numpy as np
 import xarray as xr
 
-from emm.results.storage import RESULTS, netcdf_bytes, open_netcdf
+from emm.results.storage import RESULTS, NetCDFWriter, read_case
 from emm.results.tables import TABLES, make_table
 from emm.runner.grid import Case, Grid
 from emm.scenario.tables import NATION
@@ -26,22 +25,18 @@ def assemble(folder: Path, grid: Grid, failures: Mapping[str, str]) -> None:
             return stack.enter_context(stack.enter_context(atomic(folder / name)).open("wb+"))
 
         tables = {name: opened(f"tables/{name}.csv") for name in TABLES}
-        file = opened(RESULTS)
-        file.write(netcdf_bytes(frame.assign_attrs(warnings=json.dumps(warnings))))
-        joined = stack.enter_context(h5netcdf.File(file, "r+"))
-        for case, results in _solved(folder, grid, failures):
-            results.load()
+        joined = NetCDFWriter(opened(RESULTS), frame.assign_attrs(warnings=json.dumps(warnings)))
+        stack.callback(joined.close)
+        for case in _solved(grid, failures):
+            results = read_case(folder / case.file)
             for name, table in tables.items():
                 table.write(csv_bytes(make_table(results, name, case.labels), header=table.tell() == 0))
-            at = tuple(labels.index(case.labels[key]) for key, labels in grid.labels.items())
-            _write_case(joined, frame, tuple(grid.labels), at, results)
+            at = {key: labels.index(case.labels[key]) for key, labels in grid.labels.items()}
+            _write_case(joined, frame, at, results)
 
 
-def _solved(folder: Path, grid: Grid, failures: Mapping[str, str]) -> Iterator[tuple[Case, xr.Dataset]]:
-    for case in grid.cases:
-        if case.file not in failures:
-            with open_netcdf(folder / case.file) as results:
-                yield case, results
+def _solved(grid: Grid, failures: Mapping[str, str]) -> list[Case]:
+    return [case for case in grid.cases if case.file not in failures]
 
 
 def _frame(folder: Path, grid: Grid, failures: Mapping[str, str]) -> tuple[xr.Dataset, list[str]]:
@@ -50,7 +45,8 @@ def _frame(folder: Path, grid: Grid, failures: Mapping[str, str]) -> tuple[xr.Da
     labels: dict[str, dict[Any, None]] = {}
     traits: dict[str, tuple[str, dict[Any, Any]]] = {}  # such as each technology's fuel
     attrs: dict[str, Any] = {}
-    for case, results in _solved(folder, grid, failures):
+    for case in _solved(grid, failures):
+        results = read_case(folder / case.file, with_values=False)
         attrs = attrs or {name: value for name, value in results.attrs.items() if name != "solver_seconds"}
         warnings += [f"{case}: {warning}" for warning in json.loads(results.attrs["warnings"])]
         for name, coordinate in results.coords.items():
@@ -72,23 +68,11 @@ def _frame(folder: Path, grid: Grid, failures: Mapping[str, str]) -> tuple[xr.Da
     return xr.Dataset({"solved": (list(grid.labels), solved)}, coords, attrs), warnings
 
 
-def _write_case(
-    joined: Any, frame: xr.Dataset, keys: tuple[str, ...], at: tuple[int, ...], results: xr.Dataset
-) -> None:
+def _write_case(joined: NetCDFWriter, frame: xr.Dataset, at: Mapping[str, int], results: xr.Dataset) -> None:
     regions = frame.indexes["region"].get_indexer(results.region.values)
     results["worst_region"] = results.worst_region.copy(data=regions[results.worst_region.values])
     # A year that a case does not have is not one that failed to converge.
-    fills = {name: 1 if value.dtype == bool else 0 for name, value in results.items() if value.dtype != float}
+    fills = {name: int(name == "converged") for name, value in results.items() if value.dtype != float}
     padded = results.reindex({dim: frame[dim].values for dim in results.dims}, fill_value=fills, copy=False)
-    for name, variable in padded.data_vars.items():
-        is_flag = results[name].dtype == bool
-        if name not in joined.variables:
-            stored = joined.create_variable(
-                name,
-                (*keys, *variable.dims),
-                np.int8 if is_flag else variable.dtype,
-                fillvalue=None if name in fills else np.nan,
-            )
-            stored.attrs.update(variable.attrs | ({"dtype": "bool"} if is_flag else {}))
-        if variable.size:
-            joined.variables[name][at] = variable.values.astype(joined.variables[name].dtype)
+    for name in results.data_vars:
+        joined.write(str(name), padded.variables[name].astype(results.variables[name].dtype, copy=False), at)

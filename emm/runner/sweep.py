@@ -14,7 +14,7 @@ from emm.progress import progress_bar
 from emm.reading.yaml_loader import dump_yaml
 from emm.results.report.writing import write_report_into
 from emm.results.run import RESULT_FILES, Run, open_run
-from emm.results.storage import RESULTS, open_netcdf
+from emm.results.storage import RESULTS, open_netcdf, read_case
 from emm.runner.assembly import assemble
 from emm.runner.case import solve_case
 from emm.runner.grid import Grid, load_grid
@@ -106,7 +106,7 @@ def _solve(grid: Grid, folder: Folder, workers: int | None, scheduler: str | Non
 
 def _is_whole(path: Path) -> bool:
     try:
-        open_netcdf(path).close()
+        read_case(path)
     except InputError:
         return False
     return True
