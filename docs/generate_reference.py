@@ -181,6 +181,8 @@ def _outputs_page() -> str:
         "Outputs",
         markdown_table(("In a run folder", "Holds"), folder),
         "## Tables",
+        "Each table has a last column `history`, which is `True` in the base year and in any later year of\n"
+        "[history](inputs.md#history).",
         "Tables start at the base year. Money is in its dollars unless named nominal. A service that sells\n"
         "nothing in some year shows the price that it would pay. In the CSV files, a name that starts with\n"
         "`=`, `+`, `-` or `@` gets a leading apostrophe, so that a spreadsheet does not run it.",

@@ -105,7 +105,10 @@ def _stray_files(
     absent = [name for name in tables if name not in present and name not in replaced]
     named = {os.path.abspath(file) for file in replaced.values()}
     for path in files:
-        near = difflib.get_close_matches(path.stem.lower(), absent, n=1, cutoff=likeness)
+        # `fuel_prices (1)` is more likely a copy of a table that is there than a misspelling of another.
+        copied = [name for name in tables if name in present and path.stem.lower().startswith(name)]
+        nearest = difflib.get_close_matches(path.stem.lower(), absent + copied, n=1, cutoff=likeness)
+        near = [name for name in nearest if name in absent]
         is_stray = path.stem.lower() not in tables and os.path.abspath(path) not in named
         if is_stray and not path.name.startswith(("~", ".")) and near:
             hint = f"did you mean {near[0]!r}?"

@@ -10,7 +10,8 @@ _LEAST_SHARE = 0.03  # of generation, for a fuel to have its own row
 
 def summary_rows(results: xr.Dataset) -> list[list[str]]:
     years = results.year.values.tolist()
-    shown = results.sel(year=sorted({years[0], years[-1], *(year for year in years if year % 10 == 0)}))
+    ends = {years[0], years[int(results.history.sum()) - 1], years[-1]}
+    shown = results.sel(year=sorted({*ends, *(year for year in years if year % 10 == 0)}))
     price = shown.division_price.isel(sector=-1)
     by_fuel = shown.generation.sum("region").groupby("fuel").sum()
     main_fuels = by_fuel.fuel.values[(by_fuel / by_fuel.sum("fuel")).max("year") > _LEAST_SHARE]
@@ -24,7 +25,9 @@ def summary_rows(results: xr.Dataset) -> list[list[str]]:
         ("Loss of load, h", shown.lole.weighted(shown.peak).mean("region"), ".1f"),
     ]
     header = [f"In {years[0]} dollars", *map(str, shown.year.values)]
-    return [header, *([label, *(format(value, style) for value in row.values)] for label, row, style in rows)]
+    kinds = ["", *("history" if is_history else "projected" for is_history in shown.history.values)]
+    figures = ([label, *(format(value, style) for value in row.values)] for label, row, style in rows)
+    return [header, kinds, *figures]
 
 
 def sweep_rows(run: Run) -> list[list[str]]:

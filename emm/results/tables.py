@@ -179,7 +179,7 @@ def make_table(results: xr.Dataset, name: str, labels: Mapping[str, Any] | None 
     columns = {key: flat(results[key]) for key in sizes}
     for column, source in table.columns.items():
         columns[column] = flat(results[source] if isinstance(source, str) else source(results))
-    frame = pd.DataFrame(columns)
+    frame = pd.DataFrame(columns | {"history": flat(results.history).astype(bool)})
     if "service" in frame:
         frame.insert(2, "sector", frame.pop("sector"))
     for position, (key, label) in enumerate((labels or {}).items()):

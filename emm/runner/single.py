@@ -16,7 +16,7 @@ from emm.results import storage
 from emm.results.report.writing import write_report_into
 from emm.results.run import RESULT_FILES, Run, open_run
 from emm.results.tables import TABLES, make_table
-from emm.scenario.scenario import Scenario, input_hashes, load_scenario, standalone_files
+from emm.scenario.scenario import NOT_HASHED, Scenario, input_hashes, load_scenario, standalone_files
 from emm.writing.files import csv_bytes
 from emm.writing.folder import RUNS, Folder, latest_folder, locked_folder, new_folder, read_manifest
 
@@ -90,6 +90,8 @@ def _can_continue(folder: Folder, scenario: Scenario, force: bool) -> bool:
     manifest = folder.manifest or {}
     stored, hashes = manifest.get("input_hashes"), input_hashes(scenario)
     stored = stored if isinstance(stored, dict) else {}
+    if manifest["kind"] == "run" and manifest["emm_version"] != __version__ and folder.is_finished:
+        stored = stored | _settings_hash_today(folder.path)
     changed = sorted(name for name in {*stored, *hashes} if stored.get(name) != hashes.get(name))
     if manifest["kind"] != "run":
         cause = f"holds a {manifest['kind']}, not a run"
@@ -102,6 +104,27 @@ def _can_continue(folder: Folder, scenario: Scenario, force: bool) -> bool:
     if force:
         return False
     raise InputError(Fault(str(folder.path), f"{cause}; use --force to start again, or another --out"))
+
+
+def _settings_hash_today(path: Path) -> dict[str, str]:
+    """Each new setting changes the hash, so an earlier version's is taken again, from its stored scenario."""
+    try:
+        stored = load_scenario(path / "scenario.yaml")
+    except InputError:
+        return {}
+    as_run = open_run(path)
+    is_unedited = stored.years[-1] == as_run.dataset.year[-1] and _agree(
+        {key: value for key, value in as_run.settings.items() if key not in NOT_HASHED},
+        stored.settings.model_dump(mode="json"),
+    )
+    return {"settings": input_hashes(stored)["settings"]} if is_unedited else {}
+
+
+def _agree(then: Any, now: Any) -> bool:
+    """Whether every setting of `then` has the same value `now`."""
+    if isinstance(then, dict) and isinstance(now, dict):
+        return all(key in now and _agree(value, now[key]) for key, value in then.items())
+    return bool(then == now)
 
 
 def _solve(scenario: Scenario, folder: Folder, progress: bool, resume: bool) -> Run:

@@ -29,6 +29,13 @@ from emm.scenario.tables import TABLES
 from emm.solver import option_faults
 
 DEFAULT_PROJECTED_YEARS = 30
+NOT_HASHED = {
+    "description",
+    "data",
+    "tables",
+    "end_year",
+    "format_version",
+}  # tables and years count by value
 _FORECAST_ERROR = 0.02  # of load; all that is left where each point has its own deviation for weather
 
 
@@ -118,7 +125,7 @@ def input_hashes(scenario: Scenario) -> dict[str, str]:
     """SHA-256 of each table's file, and of the settings that bear on results."""
     hashes = {name: hashlib.sha256(source.content).hexdigest() for name, source in scenario._sources.items()}
     settings = [
-        scenario.settings.model_dump(exclude={"description", "data", "tables", "end_year", "format_version"}),
+        scenario.settings.model_dump(exclude=NOT_HASHED),
         scenario._data_set.model_dump(exclude={"description", "format_version", "settings"}),
         scenario.years[-1],
     ]

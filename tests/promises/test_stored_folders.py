@@ -3,13 +3,17 @@
 Each companion keeps its own stored studies, in its own test folder.
 """
 
+import re
 from pathlib import Path
 
+import h5netcdf
 import pandas as pd
 import pytest
 import xarray as xr
 
 import emm
+from emm.projection.state import VARIABLES
+from emm.results.tables import TABLES
 from tests.cases import no_workers
 from tests.promises.folders import STORED, assert_holds_all_of, copied, read_json, succeed
 
@@ -70,7 +74,9 @@ def test_a_stored_run_runs_again_and_compares_with_the_new_one(stored):
     assert_holds_all_of(Path("again"), stored)
     assert_same_base_year(emm.open_run("again"), stored)
     succeed("report", folder, "again", "--to", "both.html")
-    assert Path("both.html").stat().st_size > 0
+    page = Path("both.html").read_text(encoding="utf-8")
+    version = read_json(stored / "manifest.json")["emm_version"]
+    assert f"made by emm {version} and {emm.__version__}" in page and f"not in emm {version}" in page
 
 
 @each(SWEEPS)
@@ -100,3 +106,38 @@ def test_a_stored_project_validates_and_runs(stored):
     run = emm.run(folder, save=False)
     assert run.converged
     assert_same_base_year(run, STORED / "format_1")  # which the project was started from
+
+
+@each(RUNS + SWEEPS)
+def test_stored_results_gain_the_newer_variables(stored):
+    run = emm.open_run(copied(stored))
+    keys = tuple(run.varied)
+    for name, variable in run.dataset.drop_vars("solved", errors="ignore").items():
+        dims, unit, _, dtype = VARIABLES[name]
+        assert (variable.dims, variable.units, variable.dtype) == ((*keys, *dims.split()), unit, dtype)
+    for name in TABLES:
+        table = run.table(name)
+        assert table.notna().all(axis=None)
+        assert table.history.tolist() == (table.year == 2020).tolist()
+
+
+def test_a_stored_sweep_is_not_read_when_it_is_opened(monkeypatch):
+    read, plain = [], h5netcdf.Variable.__getitem__
+    monkeypatch.setattr(h5netcdf.Variable, "__getitem__", lambda *at: read.append(at[0].name) or plain(*at))
+    results = emm.open_run(copied(STORED / "sweep_1")).dataset
+    assert {name.lstrip("/") for name in read} - set(results.coords) == {"deflator"}
+    assert results.repowered.values.strides[-2:] == (0, 0)
+
+
+@each(RUNS)
+def test_resuming_a_stored_run_returns_it_unless_the_inputs_differ(stored):
+    folder = copied(stored)
+    succeed("run", "--resume", "--out", folder)
+    succeed("run", folder, "--resume", "--out", folder)
+    assert (folder / "results.nc").read_bytes() == (stored / "results.nc").read_bytes()
+    with pytest.raises(emm.InputError, match="changed: settings"):
+        emm.run(folder, voll=777, out=folder, resume=True)
+    scenario = folder / "scenario.yaml"
+    scenario.write_text(re.sub(r"(?m)^voll: .*", "voll: 777", scenario.read_text()))
+    with pytest.raises(emm.InputError, match="changed: settings"):
+        emm.run(out=folder, resume=True)

@@ -5,6 +5,7 @@ import json
 import multiprocessing
 import os
 import random
+import re
 import shutil
 import signal
 import subprocess
@@ -19,6 +20,7 @@ import xarray as xr
 
 import emm
 from emm.cli import main
+from emm.formats import FORMAT_VERSION
 from emm.writing import files
 from emm.writing.folder import locked_folder
 from tests.cases import command, growing_case, write_case
@@ -182,12 +184,9 @@ def finished(tmp_path_factory):
 def test_a_newer_format_is_refused(finished, name):
     path = shutil.copytree(finished.folder, Path("run")) / name
     if name == "results.nc":
-        finished.dataset.assign_attrs(format_version=2).to_netcdf(path, engine="h5netcdf")
+        finished.dataset.assign_attrs(format_version=FORMAT_VERSION + 1).to_netcdf(path, engine="h5netcdf")
     else:
-        path.write_text(
-            path.read_text()
-            .replace("format_version: 1", "format_version: 2")
-            .replace('version": 1', 'version": 2')
-        )
-    with pytest.raises(emm.InputError, match="has format version 2, but this emm reads up to 1"):
+        path.write_text(re.sub(r'(format_version"?: )\d+', rf"\g<1>{FORMAT_VERSION + 1}", path.read_text()))
+    message = f"has format version {FORMAT_VERSION + 1}, but this emm reads up to {FORMAT_VERSION}"
+    with pytest.raises(emm.InputError, match=message):
         (emm.load_scenario if name.endswith("yaml") else emm.open_run)("run")

@@ -53,7 +53,7 @@ def test_a_grid_from_one_command(tmp_path):
     assert swept.dataset.price.dims == ("voll", "frmarg", "year", "region", "sector")
     assert_each_case_is_as_if_alone(swept, scenario)
     table = pd.read_csv("s/tables/region_prices.csv")
-    assert [*table.columns[:3], table.columns[-1]] == ["voll", "frmarg", "year", "applied_frmarg"]
+    assert [*table.columns[:3], table.columns[-2]] == ["voll", "frmarg", "year", "applied_frmarg"]
     pd.testing.assert_frame_equal(table, swept.table("region_prices"), check_dtype=False, rtol=1e-8)
     again = emm.sweep("s/sweep.yaml", out="again")
     assert again.table("region_prices").equals(swept.table("region_prices"))

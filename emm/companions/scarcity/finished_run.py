@@ -15,9 +15,10 @@ from emm.projection.given.records import Given, read_given
 from emm.projection.risk import Risk
 from emm.projection.year import Model, YearSolver
 from emm.reading.reader import fold
+from emm.reading.source import Source
 from emm.reading.validation import validate
 from emm.results.run import Run, open_run
-from emm.scenario.scenario import input_hashes, load_scenario
+from emm.scenario.scenario import Scenario, input_hashes, load_scenario, tables_of
 from emm.scenario.settings import Settings
 
 _MW_PER_GW = 1000
@@ -116,4 +117,21 @@ def read_run(given: str | os.PathLike[str] | Run) -> FinishedRun:
         )
     # The results carry their own settings, which no later edit of scenario.yaml can reach.
     settings = validate(Settings, run.settings, lambda _: str(run.folder))
-    return FinishedRun(run.name, run.dataset, read_given(replace(scenario, settings=settings)))
+    read = _given_in_format_1 if run.dataset.attrs["format_version"] == 1 else read_given
+    return FinishedRun(run.name, run.dataset, read(replace(scenario, settings=settings)))
+
+
+def _given_in_format_1(scenario: Scenario) -> Given:
+    """Its load had no deviations for weather, and added load rose in a line from zero in the base year."""
+    base_year, *years = scenario.years
+    rows = [
+        [*key, *np.interp(years, [base_year, *known.year], [0, *known.sales_twh])]
+        for key, known in tables_of(scenario)["added_load"].groupby(["region", "service"])
+    ]
+    if rows and years:
+        content = pd.DataFrame(rows, columns=["region", "service", *years]).to_csv(index=False).encode()
+        scenario = replace(
+            scenario, _sources=scenario._sources | {"added_load": Source("added_load.csv", content)}
+        )
+    given = read_given(scenario)
+    return replace(given, regions=replace(given.regions, load_deviation=0 * given.regions.load_deviation))

@@ -23,6 +23,7 @@ _HEADER_ROW = 4
 _TITLE = Font(name="Calibri", size=13, bold=True)
 _LINK = Font(name="Calibri", size=11, color="0563C1", underline="single")
 _HEADER_FILL = PatternFill("solid", fgColor="DDEBF7")
+_HISTORY_FILL = PatternFill("solid", fgColor="EDEDED")
 _RULE_ABOVE = Border(top=Side(style="thin", color="A6A6A6"))
 _LEFT, _RIGHT = Alignment(horizontal="left"), Alignment(horizontal="right", wrap_text=True)
 _WRAPPED = Alignment(horizontal="left", vertical="top", wrap_text=True)
@@ -74,6 +75,10 @@ def _write_prices(sheet: Worksheet, case: xr.Dataset, view: PriceView, subtitle:
         if position and name[0] != names[position - 1][0]:
             for cell in cells:
                 cell.border = _RULE_ABOVE
+    for column in (column for column, flag in enumerate(case.history.values, len(keys) + 1) if flag):
+        sheets.write_cell(sheet, _HEADER_ROW - 1, column, "history").alignment = _RIGHT
+        for row in range(_HEADER_ROW - 1, _HEADER_ROW + len(names) + 1):
+            sheet.cell(row, column).fill = _HISTORY_FILL
     note = "A price is blank where there are no sales. Growth is compounded from the first year to the last."
     sheets.write_cell(sheet, _HEADER_ROW + len(names) + 2, 1, note)
     sheets.fit_columns(sheet, [keys, *names])

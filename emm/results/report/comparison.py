@@ -24,6 +24,7 @@ from emm.results.report.digest import (
     price_unit,
     side_by_side,
 )
+from emm.results.report.history import with_history
 from emm.results.report.inputs import input_section
 from emm.scenario.tables import ALL_SECTORS, NATION
 from emm.writing.pages import charts
@@ -35,6 +36,11 @@ def comparison_page(runs: Sequence[Results]) -> Page:
     warnings = [f"{name}: {text}" for name, run in zip(names, runs, strict=True) for text in run.warnings]
     if len({frozenset(run.dataset.region.values.tolist()) for run in runs}) > 1:
         warnings.insert(0, "The runs cover different regions, so their totals and means are not alike.")
+    if len(versions := dict.fromkeys(str(run.dataset.attrs["emm_version"]) for run in runs)) > 1:
+        made_by = " and ".join(versions)
+        warnings.insert(
+            0, f"The runs were made by emm {made_by}, so the model differs as well as the inputs."
+        )
     base_year = int(runs[0].dataset.year[0])
     curve_year = min(int(run.dataset.year[-1]) for run in runs)
     digests, unit = [], price_unit(base_year)
@@ -49,9 +55,9 @@ def comparison_page(runs: Sequence[Results]) -> Page:
         digests.append(digested)
     levels = side_by_side(digests, "run", names)
     year, judged = last_shared_year(levels, "run"), outcomes(unit)
-    # A fuel that one run lacks is zero there; a year or region that it lacks is not.
-    for fuelled in ("capacity", "generation", "co2"):
-        levels[fuelled] = levels[fuelled].fillna(0).where(levels.lole.notnull())
+    # A fuel or price component that one run lacks is zero there; a year or region that it lacks is not.
+    for parts in ("capacity", "generation", "co2", "component_price"):
+        levels[parts] = levels[parts].fillna(0).where(levels.lole.notnull())
     changes = levels.isel(run=slice(1, None)) - levels.isel(run=0, drop=True)
     sections = [
         input_section(runs, names),
@@ -62,7 +68,7 @@ def comparison_page(runs: Sequence[Results]) -> Page:
     headlines = [_headline(outcome, changes, year) for outcome in judged]
     subtitle = f"Differences are from {names[0]}. Prices are real, in {unit}."
     title = f"{', '.join(names[1:])} against {names[0]}"
-    return Page(title, subtitle, headlines, warnings, sections, first_choices(year))
+    return with_history(Page(title, subtitle, headlines, warnings, sections, first_choices(year)), levels)
 
 
 def _distinct_names(runs: Sequence[Results]) -> list[str]:

@@ -105,6 +105,7 @@ def digest(results: xr.Dataset, curve_years: Sequence[int], by_region: bool = Tr
         "energy": (sliced, with_whole(energy, load)),
         "wholesale": (sliced, with_whole(energy + read("reliability_price", curves), load)),
         "hours": ("curve_year slice", read("slice_hours", curves)),
+        "history": ("year", read("history").astype(float)),
         "iterations": ("year", read("iterations").astype(float)),
         "last_change": ("year", 100 * read("max_relative_change")),
     }

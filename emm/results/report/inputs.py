@@ -13,6 +13,7 @@ from emm.reading import declaration
 from emm.reading.limits import TABLE_BYTES
 from emm.reading.reader import empty_table, fold, read_table
 from emm.reading.source import read_source
+from emm.reading.validation import dotted_fields
 from emm.results.cases import Results
 from emm.scenario.settings import Settings
 from emm.scenario.tables import TABLES
@@ -64,7 +65,10 @@ def _setting_rows(runs: Sequence[Results]) -> list[list[str]]:
     for run in runs:
         first, last = run.dataset.year.values[[0, -1]].tolist()
         own = {key: value for key, value in run.settings.items() if key not in _NOT_COMPARED}
-        settings.append(dict(_flat({"base_year": first, **own, "end_year": last})))
+        flat = dict(_flat({"base_year": first, **own, "end_year": last}))
+        settings.append(
+            flat | dict.fromkeys(_added_since(run), f"not in emm {run.dataset.attrs['emm_version']}")
+        )
     base_years = {one["base_year"] for one in settings}
     dollars = base_years.pop() if len(base_years) == 1 else "base-year"
     rows = []
@@ -73,6 +77,15 @@ def _setting_rows(runs: Sequence[Results]) -> list[list[str]]:
         if any(value != values[0] for value in values):
             rows.append([setting_title(key, dollars), *map(_setting_text, values)])
     return rows
+
+
+def _added_since(run: Results) -> Iterator[str]:
+    """The settings that the version which made `run` did not have."""
+    stored = run.settings
+    for key in dict(dotted_fields(Settings)):
+        section, _, name = key.rpartition(".")
+        if name not in (stored.get(section, {}) if section else stored):
+            yield key
 
 
 def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

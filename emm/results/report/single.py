@@ -3,6 +3,7 @@
 from emm.results.cases import Results
 from emm.results.report.core import core_sections, first_choices
 from emm.results.report.digest import digest, milestones, outcomes, price_unit
+from emm.results.report.history import with_history
 from emm.writing.pages.page import Headline, Page, number_text
 
 
@@ -18,9 +19,9 @@ def run_page(run: Results) -> Page:
         headlines.append(Headline(f"{outcome.title}, {years[-1]}", last, outcome.unit, note))
     converged = int(run.dataset.converged.sum())
     facts = f"{scope_text(run, years[0])} Converged in {converged} of {len(years)} years."
-    return Page(
-        run.name, facts, headlines, run.warnings, core_sections(digested, unit), first_choices(years[-1])
-    )
+    sections = core_sections(digested, unit)
+    page = Page(run.name, facts, headlines, run.warnings, sections, first_choices(years[-1]))
+    return with_history(page, digested)
 
 
 def scope_text(run: Results, base_year: object) -> str:

@@ -19,6 +19,7 @@ from emm.results.report.digest import (
     price_unit,
     side_by_side,
 )
+from emm.results.report.history import with_history
 from emm.results.report.inputs import setting_title
 from emm.results.report.single import scope_text
 from emm.writing.pages import charts
@@ -55,7 +56,7 @@ def sweep_page(run: Results) -> Page:
         replace(part, title=f"One case: {_lower_first(part.title)}") for part in core_sections(cases, unit)
     ]
     headlines = [_range(outcome, cases, year) for outcome in judged[:_CHARTED_OUTCOMES]]
-    return Page(title, subtitle, headlines, run.warnings, sections, first_choices(year))
+    return with_history(Page(title, subtitle, headlines, run.warnings, sections, first_choices(year)), cases)
 
 
 def _lower_first(text: str) -> str:

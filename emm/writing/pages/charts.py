@@ -3,6 +3,7 @@
 import math
 import zlib
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -19,6 +20,7 @@ PALETTE = (
 # Both are light throughout, so that dark figures can be read on them.
 _RISING = [[0, "#fdf6e3"], [0.5, "#f7c477"], [1, "#e8794a"]]
 _SIGNED = [[0, "#6aa7dc"], [0.5, "#f7f7f7"], [1, "#e8794a"]]
+_SHADE = "rgba(123,135,148,0.16)"
 _MOST_MARKED_POINTS = 12
 _MOST_NUMBERED_CELLS = 150
 _MOST_LINES_IN_ONE_HOVER = 16
@@ -85,7 +87,7 @@ def lines(
         "hovermode": "x unified" if len(parts) <= _MOST_LINES_IN_ONE_HOVER else "closest",
         "showlegend": series is not None,
     }
-    return Chart(title, traces, layout, note)
+    return Chart(title, traces, layout, note, along=x)
 
 
 def stacked_bars(
@@ -122,7 +124,19 @@ def stacked_bars(
     }
     # Without a trace, plotly would draw axes that mean nothing.
     zeros = [{"type": "bar", "x": positions, "y": [0] * len(positions), "showlegend": False, "name": ""}]
-    return Chart(title, traces or zeros, layout, note)
+    return Chart(title, traces or zeros, layout, note, along=x)
+
+
+def shaded(chart: Chart, spans: Sequence[tuple[float, float]], label: str) -> Chart:
+    """With a grey band behind each span of the x axis, and `label` above it."""
+    band = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below", "line": {"width": 0}}
+    above = {"yref": "paper", "y": 1, "xanchor": "left", "yanchor": "bottom", "showarrow": False}
+    text = {"text": label_text(label), "font": {"size": 10, "color": "#5d6b7a"}}
+    marks = {
+        "shapes": [{**band, "x0": start, "x1": end, "fillcolor": _SHADE} for start, end in spans],
+        "annotations": [{**above, **text, "x": start} for start, _ in spans],
+    }
+    return replace(chart, layout={**chart.layout, **marks})
 
 
 def duration_curves(

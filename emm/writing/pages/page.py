@@ -32,6 +32,7 @@ class Chart:
     layout: Mapping[str, Any]
     note: str = ""
     wide: bool = False
+    along: str = ""  # the dimension on the x axis, for lines and bars
 
 
 @dataclass(frozen=True)
