@@ -70,6 +70,11 @@ class _Times:
         numbers = [to_number(row.cells[main], self.decimal_mark) for row in self.rows]
         small = [n for n in numbers if n is not None and n < _MOST_NUMBERED_HOURS]
         has_dates = self._position("month") is not None and self._position("day") is not None
+        if len(numbers) > _MOST_NUMBERED_HOURS and set(numbers) >= set(range(1, len(numbers))):
+            cause = (
+                f"numbers {len(numbers):,} hours, expected one year: 8,760 or 8,784, or several with dates"
+            )
+            raise InputError(self._column(main).fault(cause))
         if len(small) > len(numbers) / 2 and (len(set(small)) > 25 or not has_dates):
             hours = self._whole_numbers(main)
             refuse(self.faults)

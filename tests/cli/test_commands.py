@@ -26,7 +26,7 @@ def test_init_replaces_nothing(tmp_path):
 def test_validate():
     assert command("validate", "voll_frmarg") == (
         0,
-        "voll_frmarg is valid: 25 regions, 2023 to 2053, 9 cases\n",
+        "voll_frmarg is valid: 25 regions, 2023 to 2055, 9 cases\n",
     )
     status, printed = command("validate", "reference", "--set", "regions=TRE,FRC")
     assert (status, "did you mean 'FRCC'" in printed) == (2, True)

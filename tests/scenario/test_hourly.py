@@ -108,7 +108,8 @@ def test_the_model_has_the_energy_and_peak_of_the_series(first):
     mw = load_mw(times)
     sales = f"region,division,sector,sales_twh,price_usd_per_mwh\nIsle,A,residential,{mw.sum() / 1.05e6},99"
     given = read_given(load(text_of(times=times, Isle=mw), sales=sales))
-    sales_twh, shapes = fit_services(given.tables, given.calendar, given.services, given.base_sales.twh)
+    sector_twh, flat_twh = given.actual_sales[0].twh, np.zeros((1, len(given.services.names)))
+    sales_twh, shapes = fit_services(given.tables, given.calendar, given.services, sector_twh, flat_twh)
     points_mw = 1050 * sales_twh[0] @ shapes[0]
     assert points_mw @ given.calendar.hours == pytest.approx(mw.sum(), rel=1e-10)
     assert points_mw.max() == pytest.approx(mw.max(), rel=1e-10)

@@ -29,9 +29,9 @@ def refusal(scenario="reference", settings=None):
 
 
 def append(path, *lines):
-    """Add rows, and give the number of the first."""
+    """Add rows, blank in any further columns, and give the number of the first."""
     old = path.read_text(encoding="utf-8").splitlines()
-    write("\n".join([*old, *lines]), path)
+    write("\n".join([*old, *(line + "," * (old[0].count(",") - line.count(",")) for line in lines)]), path)
     return len(old) + 1
 
 
@@ -42,8 +42,8 @@ def test_bundled_scenarios_load(name):
     assert scenario.settings.description
 
 
-def test_default_is_thirty_years_from_2023():
-    assert load_scenario().years == range(2023, 2054)
+def test_default_is_thirty_years_after_history():
+    assert load_scenario().years == range(2023, 2056)
 
 
 def test_extends_merges_sections_and_replaces_schedules():
