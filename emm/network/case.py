@@ -37,6 +37,7 @@ class Case:
     dc_lines: DcLines
     interfaces: Interfaces
     reserves: Reserves | None
+    warnings: tuple[str, ...] = ()  # about the input
 
     @property
     def hours(self) -> list[int]:
@@ -99,7 +100,7 @@ def read_case(
         if not more:
             faults.append(Fault(str(tables), f"has none of the tables {', '.join(beside)}"))
     refuse(faults)
-    frames, files = read_table_set(sources, {**STUDY_TABLES, **declared}, faults)
+    frames, files = read_table_set(sources, {**STUDY_TABLES, **declared}, faults, file.warnings)
     base_mva = settings.base_mva
     if matpower:
         parsed, base_mva = read_matpower(matpower)
@@ -109,7 +110,8 @@ def read_case(
     faults += match_names(frames, files, {**TABLES, **beside})
     refuse(faults)
     inputs = file.stored(settings, matpower) | stored_tables(sources)
-    return _built(file.name, settings.description, frames, files, inputs, base_mva)
+    case = _built(file.name, settings.description, frames, files, inputs, base_mva)
+    return replace(case, warnings=(*file.warnings, *case.warnings))
 
 
 def network_of(buses: pd.DataFrame, lines: pd.DataFrame, base_mva: float) -> Network:

@@ -57,6 +57,7 @@ class StudyFile:
         if os.path.isfile(path / "manifest.json") and os.path.isdir(path / "inputs"):
             path /= "inputs"
         self.file_name = file_name
+        self.warnings: list[str] = []  # about the folder and its tables, as they are read
         self.name = _folder_name(path) if path.is_dir() else path.stem
         self.folder: Path | None = path
         self.path, self._matpower = path / file_name, path / MATPOWER_FILE

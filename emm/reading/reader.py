@@ -22,10 +22,11 @@ __all__ = ["empty_table", "fold", "read_table"]
 _ROW = Column("row", "The row number that an editor shows", "integer")
 
 
-def read_table(source: Source, table: Table) -> pd.DataFrame:
+def read_table(source: Source, table: Table, warnings: list[str] | None = None) -> pd.DataFrame:
     """Read CSV or .xlsx content, or raise one InputError with every fault.
 
     The frame has the declared columns, then the across key and value if there are any, then `row`.
+    What is doubtful, or is not used, is added to `warnings`.
     """
     if table.hourly_columns:
         return _frame(table, _hourly_columns(read_hourly(source, table), table))

@@ -53,13 +53,18 @@ def find_sources(
 
 
 def read_table_set(
-    sources: Mapping[str, Source], tables: Mapping[str, Table], faults: list[Fault]
+    sources: Mapping[str, Source],
+    tables: Mapping[str, Table],
+    faults: list[Fault],
+    warnings: list[str] | None = None,
 ) -> tuple[Frames, dict[str, str]]:
     """Each table that can be read, empty if it has no source; and the file that messages name for each."""
     frames = {}
     for name, table in tables.items():
         try:
-            frames[name] = read_table(sources[name], table) if name in sources else empty_table(table)
+            frames[name] = (
+                read_table(sources[name], table, warnings) if name in sources else empty_table(table)
+            )
         except InputError as error:
             faults += error.faults
     return frames, {name: sources[name].path if name in sources else f"{name}.csv" for name in tables}

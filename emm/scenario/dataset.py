@@ -41,7 +41,9 @@ def read_tables(
     """
     sources = dict(named_sources)
     faults: list[Fault] = []
-    frames, files = read_table_set(sources, {n: t for n, t in TABLES.items() if not t.hourly_columns}, faults)
+    warnings: list[str] = []
+    plain = {name: table for name, table in TABLES.items() if not table.hourly_columns}
+    frames, files = read_table_set(sources, plain, faults, warnings)
     hourly = {}
     for name in _USE_HOURLY:
         files[name] = sources[name].path if name in sources else f"{name}.csv"
@@ -50,7 +52,7 @@ def read_tables(
                 hourly[name] = file
         except InputError as error:
             faults += error.faults
-    left_out = tuple(_leave_out(optional_names, frames, files))
+    warnings += _leave_out(optional_names, frames, files)
     faults += _match_names(frames, files)
     if "regions" in frames and "technologies" in frames:
         labels = {name: match_series(name, file, frames, faults) for name, file in hourly.items()}
@@ -66,7 +68,7 @@ def read_tables(
             *check_tables(frames, files, base_year),
         ]
     )
-    return DataSet(frames, (*left_out, *(each for each in found if isinstance(each, str))))
+    return DataSet(frames, (*warnings, *(each for each in found if isinstance(each, str))))
 
 
 def _leave_out(names: Sequence[str], frames: dict[str, pd.DataFrame], files: dict[str, str]) -> Iterator[str]:

@@ -125,7 +125,8 @@ def adequacy(
         add_mw = read_option(add_mw, CAPACITY, "add_mw")
     elif add_outage_rate:
         raise InputError(Fault("add_outage_rate", "is given without add_mw"))
-    fleet, load_mw = read_system(units, load)
+    warnings: list[str] = []
+    fleet, load_mw = read_system(units, load, warnings)
     load_mw = load_mw * load_factor
     sizes_mw, rates = fleet["capacity_mw"].to_numpy(), fleet["forced_outage_rate"].to_numpy()
 
@@ -137,7 +138,6 @@ def adequacy(
     lole_hours, lole_days, eue_mwh = _indices(risk, load_mw).tolist()
     added = None if add_mw is None else _added_unit(risk, load_mw, add_mw, add_outage_rate)
 
-    warnings = []
     if part_day_hours := len(load_mw) % _HOURS_PER_DAY:
         warnings.append(f"the last day has {part_day_hours} of 24 hours; lole_days counts it as a day")
     if grid_mw:

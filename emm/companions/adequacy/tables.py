@@ -22,24 +22,26 @@ LOAD_FACTOR = Column("load_factor", "Multiplies every hour's load", low=0, high=
 
 
 def read_system(
-    units: str | os.PathLike[str] | pd.DataFrame, load: str | os.PathLike[str] | pd.DataFrame
+    units: str | os.PathLike[str] | pd.DataFrame,
+    load: str | os.PathLike[str] | pd.DataFrame,
+    warnings: list[str] | None = None,
 ) -> tuple[pd.DataFrame, np.ndarray]:
     """The units, and the load in MW in order of hour. The faults of both are raised together."""
     faults: list[Fault] = []
     try:
-        fleet = read_table(table_source(units, UNITS), UNITS)
+        fleet = read_table(table_source(units, UNITS), UNITS, warnings)
     except InputError as error:
         faults += error.faults
     try:
-        load_mw = _hourly_load_mw(table_source(load, LOAD))
+        load_mw = _hourly_load_mw(table_source(load, LOAD), warnings)
     except InputError as error:
         faults += error.faults
     refuse(faults)
     return fleet, load_mw
 
 
-def _hourly_load_mw(source: Source) -> np.ndarray:
-    load = read_table(source, LOAD).sort_values("hour")
+def _hourly_load_mw(source: Source, warnings: list[str] | None) -> np.ndarray:
+    load = read_table(source, LOAD, warnings).sort_values("hour")
     hours, rows = load["hour"].to_numpy(), load["row"].to_numpy()
     refuse(
         Fault(

@@ -65,7 +65,7 @@ def market(
             for kind in ("capacity", "generation")
         },
     }
-    warnings = list(_shortfalls(loaded, tables))
+    warnings = [*loaded.case.warnings, *_shortfalls(loaded, tables)]
     if at_cost is not tables:
         warnings += [f"With bids at cost: {warning}" for warning in _shortfalls(loaded, at_cost)]
     if loaded.case.reserves:

@@ -73,7 +73,7 @@ def opf(
         "outages_screened": outages,
         "options": options.model_dump(),
     }
-    warnings = []
+    warnings = list(loaded.warnings)
     for name in ("generator_outages", "line_outages"):
         table, solved = loaded.frames[name], loaded.hours
         idle = np.searchsorted(solved, table.first_hour) == np.searchsorted(solved, table.last_hour, "right")

@@ -156,7 +156,9 @@ def _from_parameters(options: dict[str, Any]) -> _Basis:
 
 def _from_units(units: str | os.PathLike[str] | pd.DataFrame, options: dict[str, Any]) -> _Basis:
     source = table_source(units, UNITS)
-    basis = _from_fleet(source.path, read_table(source, UNITS), options)
+    warnings: list[str] = []
+    basis = _from_fleet(source.path, read_table(source, UNITS, warnings), options)
+    basis.warnings.extend(warnings)
     if options["load_mw"] and options["load_mw"] > basis.figures["capacity_mw"]:
         basis.warnings.append("The load is above the fleet's capacity; outages of other supply are left out")
     return replace(basis, inputs={stored_name("units", source): source.content})

@@ -39,7 +39,8 @@ def wheel(
         **{name: float(yearly[name].sum()) for name in ("ideal_usd_per_mwh", "reconciled_usd_per_mwh")},
     }
     short = buses[buses.unserved_mw > 1e-3].groupby(["scenario", "case"], sort=False).unserved_mw.sum()
-    warnings = [
+    warnings = list(loaded.warnings)
+    warnings += [
         f"{mw:,.1f} MW is unserved in scenario {name}, {case} the wheel" for (name, case), mw in short.items()
     ]
     if "wheeled_mw" in (settings or {}) and loaded.frames["scenarios"].wheeled_mw.notna().any():

@@ -30,6 +30,7 @@ class WheelingStudy:
     files: dict[str, str]
     inputs: dict[str, bytes]
     matpower: Case | None
+    warnings: tuple[str, ...] = ()  # about the input
 
     @cached_property
     def entities(self) -> list[str]:
@@ -62,7 +63,7 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     script = file.matpower(settings or StudySettings())
     declared = ON_MATPOWER if script else TABLES
     sources = file.sources(declared, faults)
-    frames, files = read_table_set(sources, declared, faults)
+    frames, files = read_table_set(sources, declared, faults, file.warnings)
     if len(frames) < len(declared) or not (script or sources.keys() >= {"utilities", "buses", "lines"}):
         raise InputError(*faults)
     case = read_case(file, settings or StudySettings(), {}) if script else None
@@ -86,6 +87,7 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
         files=files,
         inputs=file.stored(settings, script) | stored_tables(sources),
         matpower=case,
+        warnings=tuple(dict.fromkeys(case.warnings if case else file.warnings)),
     )
     if case and frames["interchange"].empty:
         frames["interchange"] = _least_cost_interchange(loaded, case)
