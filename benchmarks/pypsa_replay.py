@@ -297,9 +297,31 @@ def _add_standard(n, case):
     per_gw = _by(np.outer(earned, case.weight_kh), name=earned.index, snapshot=None)
     credits_twh = (model["Generator-p"].sel(name=earned.index) * per_gw).sum("snapshot")
     shortfall_twh = model.add_variables(0, coords=missing_twh.coords, name="shortfall")
-    met_twh = credits_twh.groupby(market.rename("market")).sum() + shortfall_twh
+    met_twh = credits_twh.groupby(market.rename("market")).sum() + shortfall_twh - _wasted_twh(n, case)
     model.add_constraints(met_twh >= missing_twh, name="standard")
     return rows["standard.payment"] * shortfall_twh.sum()
+
+
+def _wasted_twh(n, case):
+    """By market: the losses of stores and ties where power is being spilt."""
+    rows, structure = case.rows, case.rows["structure"]
+    is_wasted = pd.DataFrame(rows["standard.wasted_share"] * case.weight_kh, structure.regions)
+    markets = sorted(set(structure.market_of.values()))
+
+    def by_market(gw, buses, loss, **labels):
+        (dim,) = labels
+        inside = _by(
+            [[structure.market_of[bus] == k for k in markets] for bus in buses], **labels, market=None
+        )
+        return (
+            (gw * loss * _by(is_wasted.loc[buses], **labels, snapshot=None)).sum("snapshot") * inside
+        ).sum(dim)
+
+    given_gw = _of_stores(n.model["Generator-p"], "discharge", case)
+    in_stores = by_market(given_gw, _buses(structure.storage), 1 / rows["efficiency"] - 1, store=None)
+    return in_stores + by_market(
+        n.model["Link-p"], list(case.links.bus1), structure.tie_loss, name=case.links.index
+    )
 
 
 def _plants(kind, buses, limit_gw, cost=0.0, sign=1, **more):

@@ -32,11 +32,9 @@ def exact_lole_hours(risk: Risk, r: int) -> float:
     settings = risk.settings
     sizes_mw = np.append(technologies.unit_size_mw, settings.import_unit_mw)
     rates = np.append(technologies.forced_outage_rate, settings.import_outage_rate)
-    steady_gw = supply.output_gw[r, :, 0] / (1 - technologies.forced_outage_rate)
     lole_hours = 0.0
     for season in range(len(calendar.season_hours)):
-        firm_gw = supply.fleet.gw[r] * technologies.nameplate_share * supply.in_service[r, :, season]
-        firm_gw = np.where(technologies.is_kind("steady"), steady_gw, firm_gw)
+        firm_gw = supply.fleet.gw[r] * risk.unit_share(supply.own_firm_share)[r, :, season]
         trade_gw = risk.firm_trade_gw[:, season]
         total_mw = 1000 * np.append(firm_gw, trade_gw @ ties.enters[:, r])
         counts, rest_mw = np.divmod(total_mw, sizes_mw)

@@ -16,7 +16,9 @@ def capacity_credits(risk: Risk, profile: np.ndarray) -> np.ndarray:
     technologies, in_season, weight = risk.technologies, risk.calendar.in_season, risk.point_weight
     variance_worth, skew_worth = _point_worth(risk)
     worth = _season_worth(risk, variance_worth, skew_worth)
-    credit = np.einsum("nrs,nt->rts", worth, risk.unit_cumulants) * risk.unit_share(profile)
+    credit = np.einsum("nrs,nt->rts", worth, risk.unit_cumulants) * risk.unit_share(
+        risk.supply.firm_share(profile)
+    )
 
     variable = technologies.is_kind("variable")
     step_gw = _VARIABLE_STEP * risk.peak_gw[:, None, None]

@@ -1,10 +1,14 @@
 """Meet a carbon cap."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from emm.errors import Fault, InputError
+from emm.projection.cautions import check_standards
+from emm.projection.closing import close_the_books
+from emm.projection.state import VARIABLES
 from emm.projection.year import Outcome, YearSolver
 
 HIGHEST_CO2_PRICE = 2000.0  # $/tonne
@@ -17,15 +21,15 @@ _PRICE_SLACK = 0.02  # $/tonne; or a share of the price, below
 _PRICE_SLACK_SHARE = 0.002
 
 
-def solve_within_cap(solver: YearSolver) -> Outcome:
-    """The year at the lowest carbon price, from the scenario's own up, that keeps emissions within the cap.
+def solve_within_cap(solver: YearSolver) -> dict[str, Any]:
+    """The year's values at the lowest carbon price, from the scenario's own up, that meets the cap.
 
     Searching on the price, where a row in one LP would do less, lets planning, dispatch and demand all
     answer the cap exactly as they answer a tax.
     """
     floor, cap = solver.year.carbon_price, solver.year.carbon_cap_mt
     if math.isinf(cap):
-        return solver.solve(floor)
+        return _closed(solver, solver.solve(floor))
     over: Outcome | None = None
     within: Outcome | None = None
     last_price = float(solver.past.last("co2_price"))
@@ -35,13 +39,17 @@ def solve_within_cap(solver: YearSolver) -> Outcome:
         if outcome.co2_mt > cap * (1 + 1e-6):
             over = outcome
         elif price == floor or outcome.co2_mt >= cap * (1 - _CAP_SLACK):
-            return outcome
+            return _closed(solver, outcome)
         else:
             within = outcome
         if over and within:
             gap = within.co2_price - over.co2_price
             if gap <= max(_PRICE_SLACK, _PRICE_SLACK_SHARE * price):
-                return within
+                return _mixed(
+                    _closed(solver, within),
+                    _closed(solver, over),
+                    (cap - within.co2_mt) / (over.co2_mt - within.co2_mt),
+                )
             aim_mt = cap * (1 - _CAP_SLACK / 2)
             share = (over.co2_mt - aim_mt) / (over.co2_mt - within.co2_mt)
             price = over.co2_price + gap * min(max(share, _LEAST_MOVE), 1 - _LEAST_MOVE)
@@ -52,6 +60,21 @@ def solve_within_cap(solver: YearSolver) -> Outcome:
         else:
             raise InputError(_missed_cap(solver, outcome, cap))
         step *= _STEP_GROWTH
+
+
+def _closed(solver: YearSolver, outcome: Outcome) -> dict[str, Any]:
+    if solver.given.settings.policy.compliance_payment is None:
+        check_standards(solver.given.regions, solver.year, outcome.solved.plan.credit_shortfall_twh)
+    return close_the_books(solver.given, outcome, solver.past)
+
+
+def _mixed(within: dict[str, Any], over: dict[str, Any], share_over: float) -> dict[str, Any]:
+    """A whole block of plant can switch fuel at one price. The cap then decides how much of it does."""
+    mix = {
+        name: value + share_over * (over[name] - value) if VARIABLES[name].dtype is float else value
+        for name, value in within.items()
+    }
+    return mix | {"converged": within["converged"] and over["converged"]}
 
 
 def _missed_cap(solver: YearSolver, outcome: Outcome, cap_mt: float) -> Fault:

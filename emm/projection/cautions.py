@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from emm.errors import Fault, refuse
+from emm.projection.given.records import Given
 from emm.projection.given.regions import Regions
 from emm.projection.given.years import Year
 from emm.reliability.cumulants import SKEW_LIMIT
@@ -15,6 +16,7 @@ _MISSED_SHARE = 0.75  # of a standard; some compliance payments are ordinary, an
 _RESIDUAL_SHARE = 0.6  # of the retail price
 _SHED_SHARE = 0.002  # of sales
 _MOST_REGIONS_NAMED = 6
+_LEAST_LOST_FACTOR = 1e-6
 _LEAST_SHORTFALL_TWH = 1e-3
 
 
@@ -46,6 +48,16 @@ def cautions(results: xr.Dataset, is_subset: bool) -> Iterator[str]:
     skew = abs(results.margin_skew)
     if named := _worst(skew.where(skew > SKEW_LIMIT), "|g1|"):
         yield f"Units are large for their region, so the series may misjudge loss of load: {named}"
+
+
+def input_cautions(given: Given) -> Iterator[str]:
+    lost = given.plants.lost_capacity_factor
+    for region, technology in np.argwhere(lost > _LEAST_LOST_FACTOR)[:_MOST_REGIONS_NAMED]:
+        yield (
+            f"The capacity factor of {given.technologies.names[technology]} in {given.regions.names[region]} "
+            f"is not reached: even at full capacity, its shape's hours of output leave it "
+            f"{lost[region, technology]:.2g} short"
+        )
 
 
 def check_standards(regions: Regions, year: Year, shortfall_twh: np.ndarray) -> None:

@@ -83,7 +83,7 @@ def close_the_books(given: Given, outcome: Outcome, past: Past) -> dict[str, Any
         "credit_spot_price": plan.credit_price,
         "credit_price": credits.price,
         "credits_due": credits.due_twh,
-        "credit_shortfall": plan.credit_shortfall_twh,
+        "credit_shortfall": credits.shortfall_twh,
         "rate_base": regulated.rate_base.plant[:, None] * given.regions.owner_share[..., None],
         "inherited_plant": regulated.rate_base.inherited,
         "stranded_cost": competitive.stranded_cost,

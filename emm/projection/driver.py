@@ -10,8 +10,7 @@ from threadpoolctl import threadpool_limits
 from emm._version import __version__
 from emm.formats import FORMAT_VERSION
 from emm.projection.carbon_cap import solve_within_cap
-from emm.projection.cautions import cautions, check_standards
-from emm.projection.closing import close_the_books
+from emm.projection.cautions import cautions, input_cautions
 from emm.projection.given.records import read_given
 from emm.projection.year import Model, YearSolver
 from emm.scenario.scenario import Scenario, input_hashes
@@ -32,10 +31,7 @@ def project(
         for year, values in zip(given.years, done, strict=False):
             state.write(year, values)
         for year in given.years[len(done) :]:
-            outcome = solve_within_cap(YearSolver(model, year))
-            if given.settings.policy.compliance_payment is None:
-                check_standards(given.regions, year, outcome.solved.plan.credit_shortfall_twh)
-            state.write(year, close_the_books(given, outcome, state.before(year)))
+            state.write(year, solve_within_cap(YearSolver(model, year)))
             after_year(year.number, state.values(year))
     is_subset = scenario.settings.regions is not None
     return state.dataset.assign_attrs(
@@ -46,6 +42,8 @@ def project(
         # NetCDF attributes cannot hold None, flags or nested values.
         settings=json.dumps(scenario.settings.model_dump(mode="json")),
         input_hashes=json.dumps(input_hashes(scenario)),
-        warnings=json.dumps([*scenario._warnings, *cautions(state.dataset, is_subset)]),
+        warnings=json.dumps(
+            [*scenario._warnings, *input_cautions(given), *cautions(state.dataset, is_subset)]
+        ),
         solver_seconds=model.solver_seconds,
     )

@@ -128,10 +128,12 @@ class Risk:
     @cached_property
     def season_margin(self) -> np.ndarray:
         """Spare GW over the year's peak (EPO$CRM). Wind, solar and storage count by lowering the peak."""
-        capacity_gw = self.supply.fleet.gw @ self.technologies.nameplate_share + self.supply.foreign_gw
+        capacity_gw = np.einsum("rt,rts->rs", self.supply.fleet.gw, self.supply.own_firm_share)
         trade_gw = self.ties.net_into(self.firm_trade_gw)
         net_peak_gw = self.calendar.season_peak(self.net_load_gw)
-        return (capacity_gw[:, None] + trade_gw - net_peak_gw) / self.peak_gw[:, None]
+        return (capacity_gw + self.supply.foreign_gw[:, None] + trade_gw - net_peak_gw) / self.peak_gw[
+            :, None
+        ]
 
     @cached_property
     def steepness(self) -> np.ndarray:
@@ -178,14 +180,9 @@ class Risk:
         size_gw = self.settings.import_unit_mw / 1000
         return cumulants.unit_cumulants(size_gw, self.settings.import_outage_rate) / size_gw
 
-    def unit_share(self, profile: np.ndarray) -> np.ndarray:
-        """The share of capacity that counts as whole-or-out units, by technology and season."""
-        technologies = self.technologies
-        counted = technologies.nameplate_share * technologies.is_kind("thermal", "hydro")
-        share = self.supply.in_service * counted[:, None]
-        steady = technologies.is_kind("steady")  # its output is the same at every point
-        share[:, steady] = profile[:, steady, :1] / (1 - technologies.forced_outage_rate[steady, None])
-        return share
+    def unit_share(self, firm_share: np.ndarray) -> np.ndarray:
+        """The share of capacity that counts as whole-or-out units. Steady output is net of maintenance."""
+        return firm_share * np.where(self.technologies.is_kind("steady")[:, None], 1, self.supply.in_service)
 
     @cached_property
     def variable_output(self) -> np.ndarray:
@@ -217,7 +214,7 @@ class Risk:
     def _firm(self) -> np.ndarray:
         """Cumulants of units and firm trade, with the variance of load."""
         gw = self.supply.fleet.gw[..., None]
-        units_gw = gw * self.unit_share(ratio(self.supply.output_gw[..., :1], gw))
+        units_gw = gw * self.unit_share(self.supply.own_firm_share)
         by_season = np.einsum("nt,rts->nrs", self.unit_cumulants, units_gw)
         by_season += self.import_cumulants[:, None, None] * (self.ties.enters.T @ self.firm_trade_gw)
         by_season[MEAN] += self.supply.foreign_gw[:, None] - self.ties.leaves.T @ self.firm_trade_gw

@@ -14,6 +14,7 @@ from emm.projection.given.technologies import Technologies
 from emm.projection.points import Slices
 
 _LEAST_OFFER_SHARE = 0.05  # of cost; at an offer below zero, the LP would burn fuel only to waste the power
+_PEAK_HOURS = 4  # a day; an assumption, as in most markets' rules for limited energy
 _LEAST_STORAGE_COST = 0.01  # $/MWh; at a price of zero, storage would otherwise cycle for nothing
 
 
@@ -89,6 +90,38 @@ class Supply:
         new_gw = self.fleet.new_gw
         by_capacity = ratio(new_gw, self.fleet.gw)
         return ratio(new_gw * self.plants.new_profile.sum(axis=2), self.output_gw.sum(axis=2), by_capacity)
+
+    @cached_property
+    def steady_heat_rate(self) -> np.ndarray:
+        """MMBtu/MWh of the plants that run flat, over their vintages. It is zero for other kinds."""
+        new = ratio(self.fleet.over_vintages(self.new_plants.heat_rate_btu_per_kwh), self.fleet.new_gw)
+        old, new_share = self.plants.old_heat_rate_btu_per_kwh, self.new_share_of_output
+        return (old + new_share * (new - old)) / 1000 * self.technologies.is_kind("steady")
+
+    @cached_property
+    def profile(self) -> np.ndarray:
+        """Mean output per GW at each point; that of new plant where there is none."""
+        return ratio(self.output_gw, self.fleet.gw[..., None], self.plants.new_profile)
+
+    def firm_share(self, profile: np.ndarray) -> np.ndarray:
+        """(region, technology, season): the nameplate share, as far as the plant has energy to back it.
+
+        A reservoir must last through a day's peak, and a steady plant counts for what it makes.
+        """
+        technologies, calendar = self.technologies, self.calendar
+        limited = technologies.is_kind("hydro", "steady")
+        mean_output = (profile[:, limited] * calendar.hours) @ calendar.in_season / calendar.season_hours
+        must_take = self.must_take_share[limited, None]
+        at_peak = mean_output * (must_take + (1 - must_take) * 24 / _PEAK_HOURS)
+        share = np.ones_like(self.in_service) * technologies.nameplate_share[:, None]
+        share[:, limited] = np.minimum(
+            share[:, limited], at_peak / (1 - technologies.forced_outage_rate[limited, None])
+        )
+        return share
+
+    @cached_property
+    def own_firm_share(self) -> np.ndarray:
+        return self.firm_share(self.profile)
 
     @cached_property
     def must_take_share(self) -> np.ndarray:

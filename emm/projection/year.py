@@ -208,7 +208,7 @@ def _evenly_maintained(given: Given, year: Year, fleet: Fleet) -> Supply:
     return Supply(
         calendar=given.calendar,
         technologies=given.performance.technologies(given.technologies, year.index),
-        plants=given.performance.plants(given.plants, year.index),
+        plants=given.performance.plants(given.plants, given.calendar.hours, year.index),
         new_plants=given.new_plants,
         foreign_gw=given.regions.foreign_gw,
         step_count=given.settings.dispatch.heat_rate_steps,

@@ -52,7 +52,13 @@ SALES_AND_PRICE = (
 )
 CHANGE = _number("change_gw", "Change of capacity", "GW", -500, 500)
 FUEL_PRICE = _number("usd_per_mmbtu", "Delivered price", "$/MMBtu", 0, 150)
-HEAT_RATE = _number("heat_rate_btu_per_kwh", "Mean heat rate (thermal)", "Btu/kWh", 3412, 30_000)
+HEAT_RATE = _number(
+    "heat_rate_btu_per_kwh",
+    "Mean heat rate (thermal, and steady plant that burns fuel)",
+    "Btu/kWh",
+    3412,
+    30_000,
+)
 FIXED_OM = _number("fixed_om_usd_per_kw_year", "Fixed O&M", "$/kW-year", 0, 1000, 0)
 VARIABLE_OM = _number("variable_om_usd_per_mwh", "Variable O&M", "$/MWh", 0, 500, 0)
 

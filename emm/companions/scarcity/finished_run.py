@@ -15,10 +15,9 @@ from emm.projection.given.records import Given, read_given
 from emm.projection.risk import Risk
 from emm.projection.year import Model, YearSolver
 from emm.reading.reader import fold
-from emm.reading.source import Source
 from emm.reading.validation import validate
 from emm.results.run import Run, open_run
-from emm.scenario.scenario import Scenario, input_hashes, load_scenario, tables_of
+from emm.scenario.scenario import input_hashes, load_scenario
 from emm.scenario.settings import Settings
 
 _MW_PER_GW = 1000
@@ -59,7 +58,8 @@ class FinishedRun:
     def units(self, y: int, r: int) -> pd.DataFrame:
         """The region's dependable plant and firm imports, as units of typical size, to the nearest MW."""
         technologies, settings = self.given.technologies, self.given.settings.reliability
-        gw = self["capacity"][y, r] * (technologies.nameplate_share + technologies.is_kind("storage"))
+        firm_share = self.risk(y).supply.own_firm_share[r].max(axis=1)
+        gw = self["capacity"][y, r] * (firm_share + technologies.is_kind("storage"))
         groups = [
             *zip(
                 technologies.names,
@@ -117,21 +117,9 @@ def read_run(given: str | os.PathLike[str] | Run) -> FinishedRun:
         )
     # The results carry their own settings, which no later edit of scenario.yaml can reach.
     settings = validate(Settings, run.settings, lambda _: str(run.folder))
-    read = _given_in_format_1 if run.dataset.attrs["format_version"] == 1 else read_given
-    return FinishedRun(run.name, run.dataset, read(replace(scenario, settings=settings)))
-
-
-def _given_in_format_1(scenario: Scenario) -> Given:
-    """Its load had no deviations for weather, and added load rose in a line from zero in the base year."""
-    base_year, *years = scenario.years
-    rows = [
-        [*key, *np.interp(years, [base_year, *known.year], [0, *known.sales_twh])]
-        for key, known in tables_of(scenario)["added_load"].groupby(["region", "service"])
-    ]
-    if rows and years:
-        content = pd.DataFrame(rows, columns=["region", "service", *years]).to_csv(index=False).encode()
-        scenario = replace(
-            scenario, _sources=scenario._sources | {"added_load": Source("added_load.csv", content)}
+    inputs = read_given(replace(scenario, settings=settings))
+    if run.dataset.attrs["format_version"] == 1:  # an hourly series gave it no deviations for weather
+        inputs = replace(
+            inputs, regions=replace(inputs.regions, load_deviation=0 * inputs.regions.load_deviation)
         )
-    given = read_given(scenario)
-    return replace(given, regions=replace(given.regions, load_deviation=0 * given.regions.load_deviation))
+    return FinishedRun(run.name, run.dataset, inputs)

@@ -83,19 +83,22 @@ class Dispatcher:
         season_gwh = np.vstack([hydro_season_gwh, stored_season_gwh, np.zeros_like(stored_season_gwh)])
         gwh, duals, objective = self._optimum(year, supply, slices, most_gwh, usd_per_mwh, season_gwh)
 
-        steps, step_twh = supply.steps, gwh.thermal @ members(slices.season, len(self.solvers)) / 1000
+        steps, in_season = supply.steps, members(slices.season, len(self.solvers))
+        output_gwh, step_twh = _gross_output(supply, slices, gwh, most_gwh), gwh.thermal @ in_season / 1000
         fuel_tbtu = supply.by_plant(step_twh * steps.heat_rate[:, None])  # by season
-        output_gwh = _gross_output(supply, slices, gwh, most_gwh)
-        other_om = (
-            output_gwh.sum(axis=2) * supply.variable_om * ~supply.technologies.is_kind("thermal") / 1000
+        steady_tbtu = supply.steady_heat_rate[..., None] * (output_gwh @ in_season) / 1000
+        fuel_tbtu += steady_tbtu
+        other_cost = (
+            output_gwh.sum(axis=2) / 1000 * supply.variable_om * ~supply.technologies.is_kind("thermal")
         )
+        other_cost += (steady_tbtu * heat_price.total).sum(axis=2)
         output_gwh[supply.storage] -= gwh.charge
         return Dispatch(
             slices=slices,
             energy_price=_without_scarcity(duals, year.voll, steps, offer),
             output_gwh=output_gwh,
             flow_gwh=gwh.flow,
-            running_cost=supply.by_plant(step_twh * steps.cost(heat_price)).sum(axis=2) + other_om,
+            running_cost=supply.by_plant(step_twh * steps.cost(heat_price)).sum(axis=2) + other_cost,
             heat_price=heat_price,
             fuel_tbtu=fuel_tbtu.sum(axis=2),
             fuel_cost=(fuel_tbtu * heat_price.fuel).sum(axis=2),

@@ -78,12 +78,14 @@ def _prices(
     actual = tables.by_year("history_fuel_prices", "usd_per_mmbtu", "region", "fuel")
     outlook = tables.outlook("fuel_prices", "usd_per_mmbtu", "region", "fuel")
     prices = np.zeros((len(years), len(regions), len(technologies.names)))
-    for burner in np.flatnonzero(technologies.is_kind("thermal")):
+    for burner in np.flatnonzero(technologies.may_burn):
         fuel = technologies.fuel[burner]
         for at, region in enumerate(regions):
+            if (region, fuel) not in base:  # only a steady plant may lack a price
+                continue
             known = {tables.horizon[0]: base[region, fuel], **actual.get((region, fuel), {})}
             # Where history lacks a price, it must not take one from the scenario's future.
             known[tables.history_until] = series.held(known, np.array(tables.history_until))
-            prices[:, at, burner] = series.held(known | outlook[region, fuel], years)
+            prices[:, at, burner] = series.held(known | outlook.get((region, fuel), {}), years)
         prices[years > tables.history_until, :, burner] *= factors.get(fuel, 1)
     return prices

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from emm.arrays import HOURS_PER_YEAR
 from emm.projection.given import series
-from emm.projection.given.plants import Plants
+from emm.projection.given.plants import Plants, output_profile
 from emm.projection.given.tables import Tables
 from emm.projection.given.technologies import Technologies
 
@@ -26,10 +27,12 @@ class Performance:
             base, forced_outage_rate=forced, planned_outage_rate=planned, upkeep_usd_per_kw_year=upkeep
         )
 
-    def plants(self, base: Plants, year_index: int) -> Plants:
-        return replace(
-            base, old_profile=np.minimum(base.old_profile * self.output_factor[year_index, :, None], 1)
-        )
+    def plants(self, base: Plants, hours: np.ndarray, year_index: int) -> Plants:
+        factor = self.output_factor[year_index]
+        if (factor == 1).all():
+            return base
+        capacity_factor = base.old_profile @ hours / HOURS_PER_YEAR * factor
+        return replace(base, old_profile=output_profile(base.old_profile, hours, capacity_factor))
 
 
 def read_performance(tables: Tables) -> Performance:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from emm.arrays import HOURS_PER_YEAR
+from emm.arrays import HOURS_PER_YEAR, ratio
 from emm.projection.given import series
 from emm.projection.given.calendar import Calendar
 from emm.projection.given.tables import Tables
@@ -57,6 +57,7 @@ class Plants:
     old_heat_rate_btu_per_kwh: np.ndarray
     old_profile: np.ndarray  # (region, technology, point): mean output per GW; zero if it runs on demand
     new_profile: np.ndarray
+    lost_capacity_factor: np.ndarray  # what a shape with too few hours of output cannot reach
     relative_sd: np.ndarray  # of output about its profile
     buildable: np.ndarray
     may_be_new: np.ndarray
@@ -96,7 +97,7 @@ def read_new_plants(tables: Tables, technologies: Technologies) -> NewPlants:
         overnight_usd_per_kw=by_vintage("overnight_usd_per_kw"),
         fixed_om_usd_per_kw_year=by_vintage("fixed_om_usd_per_kw_year"),
         variable_om_usd_per_mwh=by_vintage("variable_om_usd_per_mwh"),
-        heat_rate_btu_per_kwh=by_vintage("heat_rate_btu_per_kwh") * technologies.is_kind("thermal"),
+        heat_rate_btu_per_kwh=by_vintage("heat_rate_btu_per_kwh") * technologies.may_burn,
         capital_cost_factor=tables.column("regions", "capital_cost_factor"),
         potential_gw=tables.array("sites", "potential_gw", *_KEYS, fill=np.inf),
     )
@@ -123,6 +124,9 @@ def read_plants(
     has_site = technologies.is_kind("thermal", "storage") | ~np.isnan(new_factor)
     buildable = np.isfinite(new.lead_years) & has_site & (new.potential_gw > 0)
     may_be_new = buildable | (opening_gw > 0).any(axis=0)
+    may_exist, has_profile = may_be_new | (base_gw > 0), technologies.is_kind("variable", "steady", "hydro")
+    old_profile = output_profile(shape, calendar.hours, _first_given(old_factor, new_factor))
+    new_profile = output_profile(shape, calendar.hours, _first_given(new_factor, old_factor))
     return Plants(
         base_gw=base_gw,
         base_added_gw=tables.array("fleet", "added_gw", *_KEYS),
@@ -130,13 +134,15 @@ def read_plants(
         closing_gw=closing_gw,
         first_year_share=first_year_share,
         offer_offset=tables.array("fleet", "offer_offset", *_KEYS),
-        old_heat_rate_btu_per_kwh=heat_rate * technologies.is_kind("thermal"),
-        old_profile=_profile(shape, _first_given(old_factor, new_factor)),
-        new_profile=_profile(shape, _first_given(new_factor, old_factor)),
+        old_heat_rate_btu_per_kwh=heat_rate * technologies.may_burn,
+        old_profile=old_profile,
+        new_profile=new_profile,
+        lost_capacity_factor=np.fmax(old_factor, new_factor) * may_exist * has_profile
+        - (shape > 0) @ calendar.hours / HOURS_PER_YEAR,
         relative_sd=tables.array("sites", "relative_sd", *_KEYS),
         buildable=buildable,
         may_be_new=may_be_new,
-        may_exist=may_be_new | (base_gw > 0),
+        may_exist=may_exist,
     )
 
 
@@ -163,8 +169,16 @@ def _output_shapes(tables: Tables, technologies: Technologies, calendar: Calenda
     return shape * (scale[..., None] * HOURS_PER_YEAR)
 
 
-def _profile(shape: np.ndarray, capacity_factor: np.ndarray) -> np.ndarray:
-    return np.minimum(shape * capacity_factor[..., None], 1)
+def output_profile(shape: np.ndarray, hours: np.ndarray, capacity_factor: np.ndarray) -> np.ndarray:
+    """Output per GW. Where the shape would pass full capacity, the other hours make up the lost energy."""
+    wanted_hours = capacity_factor[..., None] * HOURS_PER_YEAR
+    is_full = np.zeros(shape.shape, bool)
+    while True:
+        full_hours, other = (is_full @ hours)[..., None], ((shape * ~is_full) @ hours)[..., None]
+        profile = np.where(is_full, 1, shape * ratio(wanted_hours - full_hours, other))
+        if not (profile > 1).any():
+            return profile
+        is_full |= profile > 1
 
 
 def _first_given(own: np.ndarray, otherwise: np.ndarray) -> np.ndarray:

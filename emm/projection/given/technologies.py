@@ -36,8 +36,13 @@ class Technologies:
         return np.array([kind in kinds for kind in self.kind.tolist()])
 
     @property
+    def may_burn(self) -> np.ndarray:
+        """With a heat rate, these pay for fuel and emit its CO2."""
+        return self.is_kind("thermal", "steady")
+
+    @property
     def nameplate_share(self) -> np.ndarray:
-        """The share of capacity that a reserve margin counts at face value."""
+        """The share of capacity that a reserve margin counts at face value, if energy is behind it."""
         return self.is_kind("thermal", "steady") + self.is_kind("hydro") * self.dependable_share
 
 

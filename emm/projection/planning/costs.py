@@ -24,7 +24,7 @@ class BuildCosts:
     overnight_usd_per_kw: np.ndarray
     capital_usd_per_kw: np.ndarray
     charge_usd_per_kw_year: np.ndarray
-    annual_usd_per_kw_year: np.ndarray  # all that does not depend on dispatch
+    fixed_usd_per_kw_year: np.ndarray  # the charge and fixed O&M, less any hourly value
     production_credit: np.ndarray  # (technology): $/MWh, levelled over the years of recovery
     hourly_value_usd_per_kw_year: np.ndarray
     room_gw: np.ndarray
@@ -45,7 +45,6 @@ def build_costs(given: Given, year: Year, past: Past, fleet: Fleet, peak_gw: np.
     charge = capital * finance.charge_rate(money, new.life_years)
     fixed = charge + new.fixed_om_usd_per_kw_year[now]
     credit = levelled_credit(given.tax_credits, year, new.life_years, money)
-    mwh_per_kw = given.plants.new_profile @ given.calendar.hours / 1000
     hourly = hourly_value(
         new,
         fleet.gw @ given.technologies.is_kind("storage"),
@@ -57,7 +56,7 @@ def build_costs(given: Given, year: Year, past: Past, fleet: Fleet, peak_gw: np.
         overnight_usd_per_kw=overnight,
         capital_usd_per_kw=capital,
         charge_usd_per_kw_year=charge,
-        annual_usd_per_kw_year=fixed + mwh_per_kw * (new.variable_om_usd_per_mwh[now] - credit) - hourly,
+        fixed_usd_per_kw_year=fixed - hourly,
         hourly_value_usd_per_kw_year=hourly,
         production_credit=credit,
         room_gw=np.maximum(new.potential_gw - taken_gw, 0),

@@ -113,6 +113,7 @@ class YearPlanner:
                 "reserve.unserved_cost": required.unserved_cost,
                 "reserve.target": required.bound,
                 "reserve.penalty": required.penalty,
+                "standard.wasted_share": self.slices.gwh(risk.supply.must_take_gw - load_gw) > 0,
                 "standard.missing_twh": np.where(
                     due_twh @ standards.in_market > 0, (due_twh - earned_twh) @ standards.in_market, -np.inf
                 ),
@@ -155,6 +156,21 @@ class YearPlanner:
         bought_gw, sold_gw = ties.enters.T @ plan.firm_trade_gw, ties.leaves.T @ plan.firm_trade_gw
         return plants_gw + required.import_credit * bought_gw - sold_gw
 
+    def _annual_cost(self) -> np.ndarray:
+        """Plant that is not dispatched has its running costs in this. Spilt output earns no tax credit."""
+        given, new_plants, now = self.given, self.given.new_plants, self.year.index
+        hours = given.calendar.hours
+        heat_price = np.average(self.expected.heat_price.total, axis=2, weights=given.calendar.season_hours)
+        spilt_share = ratio(self.past.last("curtailment"), self.standing.must_take_gw @ hours / 1000).clip(
+            max=1
+        )
+        usd_per_mwh = (
+            new_plants.heat_rate_btu_per_kwh[now] / 1000 * heat_price
+            + new_plants.variable_om_usd_per_mwh[now]
+        )
+        usd_per_mwh -= np.outer(1 - spilt_share, self.costs.production_credit)
+        return self.costs.fixed_usd_per_kw_year + given.plants.new_profile @ hours / 1000 * usd_per_mwh
+
     def _plant_numbers(self) -> Numbers:
         given, program, supply, slices = self.given, self.program, self.standing, self.slices
         new_plants, heat_price, now = given.new_plants, self.expected.heat_price, self.year.index
@@ -172,7 +188,7 @@ class YearPlanner:
         must_take_twh = slices.gwh(given.plants.new_profile[program.new_must_take]) / 1000
         payment = given.settings.policy.compliance_payment
         return {
-            "capacity.annual_cost": self.costs.annual_usd_per_kw_year[program.buildable],
+            "capacity.annual_cost": self._annual_cost()[program.buildable],
             "capacity.most_retire_gw": (retirable_gw * (saving > 0))[program.retirable],
             "capacity.retirement_saving": saving[program.retirable],
             "sites.vacant_gw": self.costs.repowerable_gw[program.repowerable],

@@ -283,6 +283,14 @@ def standard(block: Any, model: Any, structure: Structure) -> None:
                 terms[structure.market_of[index[0]]].append(twh)
     for (r, _), twh in model.energy.spill.items():
         terms[structure.market_of[r]].append(-twh)
+    # Where power is being spilt, losses in a store or on a tie are only another way to spill it.
+    block.wasted_share = _data(model.regions * model.slices)
+    for (r, t, s), twh in model.stores.discharge.items():
+        terms[structure.market_of[r]].append(
+            -(1 / structure.storage[r, t] - 1) * block.wasted_share[r, s] * twh
+        )
+    for (_, r, s), twh in model.trade.flow.items():
+        terms[structure.market_of[r]].append(-structure.tie_loss * block.wasted_share[r, s] * twh)
     block.credits = pyo.Constraint(
         model.markets, rule=lambda _, k: sum(terms[k]) + block.shortfall[k] >= block.missing_twh[k]
     )

@@ -116,21 +116,24 @@ def holds(rule: Rule, risk: Risk, expected: np.ndarray, target: np.ndarray) -> n
     return np.abs(exact - planned) <= _TOLERANCE[rule.name]
 
 
-def _off_season_outage(risk: Risk) -> np.ndarray:
+def _off_season_outage(risk: Risk, firm_share: np.ndarray) -> np.ndarray:
     """The share of each plant that is in maintenance, beyond that of the season with the least."""
     technologies, in_service = risk.technologies, risk.supply.in_service
-    counted = technologies.nameplate_share * technologies.is_kind("thermal", "hydro")
-    return counted[:, None] * (in_service.max(axis=2, keepdims=True) - in_service)
+    counted = firm_share * technologies.is_kind("thermal", "hydro")[:, None]
+    return counted * (in_service.max(axis=2, keepdims=True) - in_service)
 
 
 def _margin_in_service(risk: Risk) -> np.ndarray:
     """Were plant in maintenance counted, the LP would sell it as firm, and leave spring and autumn short."""
-    out_gw = np.einsum("rt,rts->rs", risk.supply.fleet.gw, _off_season_outage(risk))
+    out_gw = np.einsum(
+        "rt,rts->rs", risk.supply.fleet.gw, _off_season_outage(risk, risk.supply.own_firm_share)
+    )
     return risk.season_margin - out_gw / risk.peak_gw[:, None]
 
 
 def _fixed_margin(wanted: np.ndarray, risk: Risk, credit: np.ndarray) -> Requirement:
-    counted = risk.technologies.nameplate_share[:, None] - _off_season_outage(risk)
+    firm_share = risk.supply.firm_share(risk.supply.plants.new_profile)
+    counted = firm_share - _off_season_outage(risk, firm_share)
     credit = np.where(risk.technologies.is_kind("variable", "storage")[:, None], credit, counted)
     safe_gw = (wanted[:, None] - _margin_in_service(risk)) * risk.peak_gw[:, None]
     ones = np.ones((*safe_gw.shape, SEGMENTS))

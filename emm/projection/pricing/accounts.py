@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from emm.arrays import ratio
 from emm.projection.capacity_credit import capacity_credits
 from emm.projection.given.records import Given
 from emm.projection.one_pass import Pass
@@ -16,8 +15,7 @@ def plant_accounts(
     given: Given, solved: Pass, credits: RenewableCredits, past: Past
 ) -> dict[str, np.ndarray]:
     fleet, risk, dispatch = solved.fleet, solved.risk, solved.dispatch
-    profile = ratio(solved.supply.output_gw, fleet.gw[..., None], given.plants.new_profile)
-    credit = capacity_credits(risk, profile)  # (region, technology, season)
+    credit = capacity_credits(risk, solved.supply.profile)  # (region, technology, season)
     perfect_usd_per_kw = risk.season_value / (1 - given.settings.reliability.turbine_outage_rate)
     year_credit = np.einsum("rts,rs->rt", credit, risk.season_weight)
     model_usd_per_kw = np.einsum("rts,rs->rt", credit, perfect_usd_per_kw)

@@ -16,6 +16,7 @@ class RenewableCredits:
     price: np.ndarray  # (region), $/MWh
     due_twh: np.ndarray  # (region)
     sold_twh: np.ndarray  # (region, technology)
+    shortfall_twh: np.ndarray  # (region): its part of what its market lacks
 
     @property
     def cost(self) -> np.ndarray:
@@ -32,10 +33,16 @@ def renewable_credits(standards: Standards, policy: Policy, solved: Pass, past: 
     due_twh = standards.share_of_sales[solved.year.index] * solved.load.total_twh
     spot = solved.plan.credit_price
     running_twh = past.last("credits_due") * (1 - 1 / policy.credit_contract_years)
+    earned_twh = solved.dispatch.generation_twh.clip(min=0) * standards.credits_per_mwh
+    market_due, market_earned = (
+        (twh @ standards.in_market)[standards.market_of] for twh in (due_twh, earned_twh.sum(axis=1))
+    )
     return RenewableCredits(
         price=contract_price(past.last("credit_price"), running_twh, spot, due_twh),
         due_twh=due_twh,
-        sold_twh=credits_sold(standards, solved.dispatch.generation_twh, due_twh),
+        # Where a market has more than it needs, each plant sells the same share.
+        sold_twh=earned_twh * ratio(market_due, market_earned).clip(max=1)[:, None],
+        shortfall_twh=due_twh * (1 - ratio(market_earned, market_due, 1)).clip(min=0),
     )
 
 
@@ -44,10 +51,3 @@ def contract_price(
 ) -> np.ndarray:
     """The mean of the contracts that still run, at last year's mean, and of new ones, at the spot price."""
     return spot + (last - spot) * ratio(running_twh, due_twh).clip(max=1)
-
-
-def credits_sold(standards: Standards, generation_twh: np.ndarray, due_twh: np.ndarray) -> np.ndarray:
-    """Where a market has more than it needs, each plant sells the same share."""
-    earned_twh = generation_twh.clip(min=0) * standards.credits_per_mwh
-    sold_share = ratio(due_twh @ standards.in_market, earned_twh.sum(axis=1) @ standards.in_market)
-    return earned_twh * sold_share.clip(max=1)[standards.market_of, None]
