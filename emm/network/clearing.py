@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import sparse
 
-from emm.errors import InfeasibleError, InputError, SolveError
+from emm.errors import InputError, SolveError
 from emm.network.diagnosis import infeasibility_faults
 from emm.network.grid import DcLines, Interfaces, Network, Reserves, placed
 from emm.network.limits import Watched
@@ -147,10 +147,10 @@ class Clearing:
                 solution = solver.solve(
                     replace(program, cost=program.cost + added_cost, curvature=curvature), hour.label
                 )
-            except InfeasibleError:
-                raise InputError(
-                    *infeasibility_faults(hour, program, sensitivity, watched, self.rules.voll)
-                ) from None
+            except SolveError:  # a solver may give up on an infeasible hour in place of saying so
+                if faults := list(infeasibility_faults(hour, program, sensitivity, watched, self.rules.voll)):
+                    raise InputError(*faults) from None
+                raise
             flow_mw = sensitivity.flows_mw(columns.injection_mw(solution.x))
             if not watched.add_violated(flow_mw):
                 return self._read(

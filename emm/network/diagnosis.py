@@ -13,11 +13,13 @@ from emm.solver import LinearProgram, Solver
 
 _BALANCE_FIRST = 1e4  # the cost of an unbalanced MW, over that of an overload
 _MOST_NAMED = 5
+_MET_MW = 5e-8  # just within the solver's tolerance
 
 
 def infeasibility_faults(
     hour: Hour, program: LinearProgram, sensitivity: Sensitivity, watched: Watched, voll: float | None
 ) -> Iterator[Fault]:
+    """None, if the hour has a dispatch after all."""
     rows, columns = program.matrix.shape
     islands, first_limit = sensitivity.island_count, rows - len(watched.limits)
     penalty = np.where(np.arange(rows) < islands, _BALANCE_FIRST, 1)
@@ -32,7 +34,7 @@ def infeasibility_faults(
     added, removed = Solver({}).solve(relaxed, hour.label).x[columns:].reshape(2, rows)
     missed_mw = added - removed
     advice = "; to allow load shedding, give a VOLL" if voll is None else ""
-    unbalanced = np.flatnonzero(np.abs(missed_mw[:islands]) > 1e-6)
+    unbalanced = np.flatnonzero(np.abs(missed_mw[:islands]) > _MET_MW)
     for island in unbalanced.tolist():
         names = [sensitivity.network.buses[bus] for bus in np.flatnonzero(sensitivity.island == island)]
         more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
@@ -45,8 +47,11 @@ def infeasibility_faults(
             yield Fault(
                 hour.label, f"in {where}, minimum outputs exceed load by {-missed_mw[island]:,.6g} MW"
             )
-    if not len(unbalanced):
-        over_mw = np.abs(missed_mw[first_limit:])
+    over_mw = np.abs(missed_mw[first_limit:])
+    # With reserves, each interface has a second row, just before the limits.
+    if count := len(watched.interfaces.names) * (first_limit > islands):
+        over_mw[:count] = np.maximum(over_mw[:count], np.abs(missed_mw[first_limit - count : first_limit]))
+    if not len(unbalanced) and over_mw.max(initial=0) > _MET_MW:
         worst = [at for at in np.argsort(-over_mw)[:_MOST_NAMED] if over_mw[at] >= min(over_mw.max(), 1e-6)]
         named = "; ".join(f"{watched.name(watched.limits[at])} by {over_mw[at]:,.4g} MW" for at in worst)
         yield Fault(
