@@ -12,6 +12,7 @@ from emm.projection.load.outlook import flat_outlook, sector_outlook
 from emm.projection.load.shapes import fit_services
 from emm.projection.points import POINTS, on_one_clock
 from emm.reading.bundled import INPUT_DATA
+from tests.cases import HOURS
 
 # Forms EIA-861 and EIA-861M, all sectors, nominal $/MWh
 ACTUAL_PRICE = {
@@ -124,9 +125,17 @@ def test_the_sun_peaks_later_in_the_west_on_one_clock():
     assert 2.5 < noon["CASO"] - noon["ISNE"] < 4
 
 
-def test_a_fixed_margin_does_not_leave_the_maintenance_seasons_short():
-    """Planners set a margin of 15% so as to lose a few hours a year at most."""
+def test_a_fixed_margin_does_not_leave_the_mild_seasons_short(tmp_path):
+    """Planners set a margin of 15% so as to lose a few hours a year at most, if load is within 4% or so."""
     settings = {"planning.reserve_rule": "margin", "regions": ["NYCW", "NYUP", "PJME"], "end_year": 2045}
-    city = emm.run("reference", settings, save=False).dataset.sel(region="NYCW", year=slice(2028, None))
+    (tmp_path / "none.csv").write_text(f"region,month,day_type,{HOURS}\n")
+    calm = emm.run("reference", settings | {"tables.load_deviations": "none.csv"}, save=False).dataset
+    city = calm.sel(region="NYCW", year=slice(2028, None))
     assert city.reserve_margin.min() == pytest.approx(0.15, abs=0.004)
     assert city.lole.max() < 2.4
+    # June and September have the wildest heat, so the city buys as much for them as for July and August.
+    bought = emm.run("reference", settings, save=False, end_year=2028).dataset.firm_trade.sel(year=2028)
+    net_gw = bought.sel(tie=["NYUP to NYCW", "PJME to NYCW"]).sum("tie") - bought.sel(
+        tie=["NYCW to NYUP", "NYCW to PJME"]
+    ).sum("tie")
+    assert abs(net_gw.sel(season=4) - net_gw.sel(season=5)) < 0.1

@@ -28,6 +28,7 @@ _WATCHED = {"row": (0.9, 1.5), "welfare": (0.1, 1.5)}  # over the target; outsid
 _TOLERANCE = {"row": 0.04, "welfare": 0.08}  # of the target
 _LEAST_SD_SHARE = 0.01  # of peak load; keeps the penalty high where the margin is almost certain
 _MARGIN_TOLERANCE = 0.002
+_FREAK_SDS = 3  # about once in a season's hours
 _MARGIN_PENALTY = 2000  # $/kW-year
 _PENALTY_SDS = 5  # makes a firm GW worth about ten turbines where the row cannot be met
 
@@ -128,7 +129,15 @@ def _margin_in_service(risk: Risk) -> np.ndarray:
     out_gw = np.einsum(
         "rt,rts->rs", risk.supply.fleet.gw, _off_season_outage(risk, risk.supply.own_firm_share)
     )
-    return risk.season_margin - out_gw / risk.peak_gw[:, None]
+    return risk.season_margin - (out_gw + _freak_weather_gw(risk)) / risk.peak_gw[:, None]
+
+
+def _freak_weather_gw(risk: Risk) -> np.ndarray:
+    """A mild season with rare heat or cold holds more against it, up to what the peak season holds."""
+    usual_gw = risk.calendar.season_peak(risk.net_load_gw)
+    freak_gw = risk.calendar.season_peak(risk.net_load_gw + _FREAK_SDS * risk.load.weather_sd_gw) - usual_gw
+    covered_gw = np.take_along_axis(freak_gw, usual_gw.argmax(axis=1, keepdims=True), axis=1)
+    return np.clip(freak_gw - covered_gw, 0, usual_gw.max(axis=1, keepdims=True) - usual_gw)
 
 
 def _fixed_margin(wanted: np.ndarray, risk: Risk, credit: np.ndarray) -> Requirement:
