@@ -1,13 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
+FLOORS ?= .venv-floors
 
-.PHONY: run test lint docs validation
+.PHONY: run test test-floors lint docs validation
 
 run: .venv/installed
 	$(BIN)/emm run
 
 test: .venv/installed
 	$(BIN)/pytest -q -n auto --dist worksteal
+
+# With each dependency at the lowest version that pyproject.toml allows. TESTS=tests/results picks some.
+test-floors:
+	$(PYTHON) -m venv $(FLOORS)
+	$(FLOORS)/bin/python -m pip install --quiet uv pytest pytest-xdist
+	$(FLOORS)/bin/uv pip install --quiet --python $(FLOORS) --compile-bytecode --resolution lowest-direct --upgrade --editable ".[cluster]"
+	$(FLOORS)/bin/pytest -q -n auto --dist worksteal $(TESTS)
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -4,17 +4,22 @@ A job goes out whole and its result comes back whole, so workers need no disk.
 """
 
 import itertools
+import logging
+import multiprocessing.connection
+import os
 import queue
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
 from typing import Any, TypeVar
 
-from emm._version import __version__
+from emm._version import CODE_VERSION
 from emm.errors import EmmError, Fault, InputError
 
 Job = TypeVar("Job")
 Result = TypeVar("Result")
 _CONNECT_SECONDS = 20
+_LOOK_SECONDS = 2  # between looks at a cluster that has returned nothing
 
 
 def run_jobs(
@@ -25,14 +30,25 @@ def run_jobs(
 
 
 def _attempt(work: Callable[[Job], Result], job: Job, version: str) -> Result | str:
-    if version != __version__:
-        return f"the worker has emm {__version__}, but the sweep was started with {version}"
+    if version != CODE_VERSION:
+        cause = f"the worker has emm {CODE_VERSION}, but the sweep was started with {version}"
+        return f"{cause}; install the same code for both, and start them again"
     try:
         return work(job)
     except EmmError as error:
         return str(error)
     except Exception as error:  # whatever went wrong in one job, the others go on
         return f"{type(error).__name__}: {error}"
+
+
+def _end_with_parent(lifeline: multiprocessing.connection.Connection) -> None:
+    """Nothing is ever sent. The system closes the parent's end of the pipe, however the parent ends."""
+
+    def watch() -> None:
+        multiprocessing.connection.wait([lifeline])
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _here(
@@ -43,15 +59,20 @@ def _here(
 
     waiting, retried = list(reversed(range(len(jobs)))), set()
     finished: queue.SimpleQueue[tuple[int, int, Future]] = queue.SimpleQueue()
-    pools = [loky.ProcessPoolExecutor(1) for _ in range(min(workers or loky.cpu_count(), len(jobs)))]
+    lifeline, parents_end = multiprocessing.Pipe(duplex=False)
+
+    def new_pool() -> loky.ProcessPoolExecutor:
+        return loky.ProcessPoolExecutor(1, initializer=_end_with_parent, initargs=(lifeline,))
+
+    pools = [new_pool() for _ in range(min(workers or loky.cpu_count(), len(jobs)))]
 
     def start(slot: int) -> None:
         at = waiting.pop()
         try:
-            future = pools[slot].submit(_attempt, work, jobs[at], __version__)
+            future = pools[slot].submit(_attempt, work, jobs[at], CODE_VERSION)
         except loky.BrokenProcessPool:
-            pools[slot] = loky.ProcessPoolExecutor(1)
-            future = pools[slot].submit(_attempt, work, jobs[at], __version__)
+            pools[slot] = new_pool()
+            future = pools[slot].submit(_attempt, work, jobs[at], CODE_VERSION)
         future.add_done_callback(lambda done: finished.put((slot, at, done)))
 
     left = len(jobs)
@@ -76,37 +97,70 @@ def _here(
     finally:
         for pool in pools:
             pool.shutdown(kill_workers=left > 0)
+        parents_end.close()
+        lifeline.close()
 
 
-def _on_cluster(
-    work: Callable[[Job], Result], jobs: Sequence[Job], address: str
-) -> Iterator[tuple[int, Result | str]]:
-    """The scheduler hands the jobs of a lost worker to another."""
+def _connect(address: str) -> Any:
     try:
         import distributed
     except ImportError:
         raise InputError(Fault("--scheduler", 'needs Dask: pip install "dask[distributed]"')) from None
     try:
-        client = distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
+        if address.startswith("tls://") and not distributed.Security().tls_ca_file:
+            raise ValueError("TLS needs certificates; set distributed.comm.tls in Dask's configuration")
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except Exception as error:  # each of Dask's transports fails in its own way
         raise InputError(Fault("--scheduler", f"no Dask scheduler answers at {address}: {error}")) from None
-    with client:
-        waiting, running = iter(range(len(jobs))), dict[Any, int]()
-        finished = distributed.as_completed(loop=client.loop)
-        while True:
-            # Enough to keep every worker busy, without holding the whole list in the cluster's memory.
-            room = 2 * max(sum(client.nthreads().values()), 8) - len(running)
-            for at in itertools.islice(waiting, max(room, 0)):
-                future = client.submit(_attempt, work, jobs[at], __version__, pure=False)
-                running[future] = at
-                finished.add(future)
-            if not running:
-                return
-            future = next(finished)
-            try:
-                result = future.result()
-            except Exception as error:
-                result = f"the cluster could not solve it: {type(error).__name__}: {error}"
-            at = running.pop(future)
-            future.release()
-            yield at, result
+
+
+def _on_cluster(
+    work: Callable[[Job], Result], jobs: Sequence[Job], address: str
+) -> Iterator[tuple[int, Result | str]]:
+    with _connect(address) as client:
+        try:
+            yield from _through(client, work, jobs, address)
+        except Exception as error:
+            raise EmmError(
+                f"The Dask scheduler at {address} was lost ({type(error).__name__}). "
+                "The finished cases are saved; repeat the command to go on."
+            ) from error
+
+
+def _through(
+    client: Any, work: Callable[[Job], Result], jobs: Sequence[Job], address: str
+) -> Iterator[tuple[int, Result | str]]:
+    """The scheduler hands the jobs of a lost worker to another."""
+    waiting, running = iter(range(len(jobs))), dict[Any, int]()
+    finished: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    left, had_workers = len(jobs), True
+    while left:
+        if client.status != "running":
+            raise ConnectionError
+        threads = sum(client.nthreads().values())
+        if had_workers and not threads:  # no error, since a batch queue can take hours to start them
+            logging.getLogger(__name__).warning(
+                f"The Dask cluster at {address} has no workers. Waiting for one; Ctrl-C stops."
+            )
+        had_workers = threads > 0
+        # Enough to keep every worker busy, without holding the whole list in the cluster's memory.
+        for at in itertools.islice(waiting, max(2 * max(threads, 8) - len(running), 0)):
+            future = client.submit(_attempt, work, jobs[at], CODE_VERSION, pure=False)
+            running[future] = at
+            future.add_done_callback(finished.put)
+        try:
+            future = finished.get(timeout=_LOOK_SECONDS)
+        except queue.Empty:
+            continue
+        # Only a job's own error is its result. One that was cancelled went with the scheduler.
+        result = _cluster_failure(future.exception()) if future.status == "error" else future.result()
+        at, left = running.pop(future), left - 1
+        future.release()
+        yield at, result
+
+
+def _cluster_failure(error: BaseException) -> str:
+    cause = f"the cluster could not solve it: {type(error).__name__}: {error}"
+    if isinstance(error, ImportError) or "deserializ" in cause:
+        return f"install the same emm on the scheduler and on every worker; {cause}"
+    return cause

@@ -117,7 +117,7 @@ def no_workers():
     """Within it, a sweep solves its cases in this process, since a worker takes seconds to start."""
 
     def one_by_one(work, jobs, count):
-        return ((at, workers._attempt(work, job, emm.__version__)) for at, job in enumerate(jobs))
+        return ((at, workers._attempt(work, job, workers.CODE_VERSION)) for at, job in enumerate(jobs))
 
     return mock.patch.object(workers, "_here", one_by_one)
 

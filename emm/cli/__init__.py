@@ -2,6 +2,7 @@
 
 import atexit
 import gc
+import io
 import sys
 from pkgutil import resolve_name
 from typing import Annotated
@@ -50,6 +51,9 @@ def _options(
 def main(arguments: list[str] | None = None) -> None:
     gc.set_threshold(200_000)  # the libraries' many objects would be walked again and again as they load
     atexit.register(gc.freeze)  # and once more on the way out
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # on Windows, a pipe's encoding lacks most letters
+            stream.reconfigure(errors="backslashreplace")
     try:
         app(arguments, prog_name="emm")
     except EmmError as error:

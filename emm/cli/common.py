@@ -80,10 +80,19 @@ def print_warnings(warnings: Sequence[str]) -> None:
         print(f"... and {len(warnings) - _MOST_WARNINGS} more, in the report", file=sys.stderr)
 
 
+def _print_folder(folder: Path | None) -> None:
+    has_report = folder is not None and (folder / "report.html").exists()
+    print(f"Results are in {folder}" + "; open report.html there" * has_report)
+
+
 def finish(results: "Run", summary: Sequence[Sequence[object]]) -> None:
+    from emm.results.coverage import overall_notes
+
     print_table(summary)
+    for note in overall_notes(results.dataset):
+        print(note)
     print_warnings(results.warnings)
-    print(f"Results are in {results.folder}; open report.html there")
+    _print_folder(results.folder)
     if not results.converged:
         raise typer.Exit(1)
 
@@ -96,7 +105,7 @@ def finish_study(study: "Study", table: "pd.DataFrame | None" = None) -> None:
         print()
         print_table([list(table.columns), *table.itertuples(index=False)])
     print_warnings(study.warnings)
-    print(f"Results are in {study.folder}; open report.html there")
+    _print_folder(study.folder)
 
 
 def share(text: str) -> float:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from emm.errors import Fault, InputError, suggestion
 from emm.results.cases import Results
+from emm.results.on_disk import open_sweep
 from emm.results.storage import RESULTS, open_netcdf
 from emm.results.tables import TABLES
 from emm.results.upgrade import upgraded
@@ -46,6 +47,7 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
     if manifest["status"] != "finished":
         advice = f"`emm run --resume --out {path}`" if manifest["kind"] == "run" else "the same `emm sweep`"
         raise InputError(Fault(str(path), f"is unfinished; continue it with {advice}"))
+    if manifest["kind"] == "sweep":
+        return Run(upgraded(open_sweep(path / RESULTS)), path)
     with open_netcdf(path / RESULTS) as results:
-        # A sweep can be larger than memory, so its values are read when they are used.
-        return Run(upgraded(results if manifest["kind"] == "sweep" else results.load()), path)
+        return Run(upgraded(results.load()), path)

@@ -85,7 +85,7 @@ class NetCDFWriter:
 
 def read_case(path: Path, with_values: bool = True) -> xr.Dataset:
     """A sweep's case, or only its labels and attributes. It is several times faster than `open_netcdf`."""
-    with _refusing_damage(path), h5py.File(path) as file:
+    with refusing_damage(path), h5py.File(path) as file:
         attrs = {name: np.ravel(value)[0].item() for name, value in file.attrs.items()}
         check_format_version(attrs.get("format_version", "none"), str(path))
         stored = dict(file)
@@ -104,7 +104,7 @@ def read_case(path: Path, with_values: bool = True) -> xr.Dataset:
 
 
 @contextlib.contextmanager
-def _refusing_damage(path: Path) -> Iterator[None]:
+def refusing_damage(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError:
@@ -115,7 +115,7 @@ def _refusing_damage(path: Path) -> Iterator[None]:
 
 def open_netcdf(path: Path) -> xr.Dataset:
     """Values are read when they are used."""
-    with _refusing_damage(path):
+    with refusing_damage(path):
         results = xr.open_dataset(path, engine="h5netcdf", decode_timedelta=False)
     try:
         check_format_version(results.attrs.get("format_version", "none"), str(path))

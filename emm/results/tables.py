@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from emm.results.coverage import regions_note
+
 Column = str | Callable[[xr.Dataset], xr.DataArray]
 
 
@@ -180,6 +182,8 @@ def make_table(results: xr.Dataset, name: str, labels: Mapping[str, Any] | None 
     for column, source in table.columns.items():
         columns[column] = flat(results[source] if isinstance(source, str) else source(results))
     frame = pd.DataFrame(columns | {"history": flat(results.history).astype(bool)})
+    if "division" in sizes and ((note := regions_note(results, labels or {})) or "regions" in (labels or {})):
+        frame.insert(len(columns), "note", note)
     if "service" in frame:
         frame.insert(2, "sector", frame.pop("sector"))
     for position, (key, label) in enumerate((labels or {}).items()):

@@ -28,7 +28,8 @@ def assemble(folder: Path, grid: Grid, failures: Mapping[str, str]) -> None:
         joined = NetCDFWriter(opened(RESULTS), frame.assign_attrs(warnings=json.dumps(warnings)))
         stack.callback(joined.close)
         for case in _solved(grid, failures):
-            results = read_case(folder / case.file)
+            # With the first case's settings, as in the joined dataset, so that all have the same columns.
+            results = read_case(folder / case.file).assign_attrs(settings=frame.attrs["settings"])
             for name, table in tables.items():
                 table.write(csv_bytes(make_table(results, name, case.labels), header=table.tell() == 0))
             at = {key: labels.index(case.labels[key]) for key, labels in grid.labels.items()}

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from emm._version import __version__
+from emm._version import CODE_VERSION
 from emm.errors import Fault, InputError, refuse
 from emm.reading.source import Source
 from emm.scenario.bundled import bundled_sweeps
@@ -27,7 +27,7 @@ Label = float | int | str
 class Case:
     labels: dict[str, Label]
     scenario: Scenario
-    file: str  # named after its inputs, so a stored case is never out of date
+    file: str  # named after its inputs and the code, so a stored case is never out of date
 
     def __str__(self) -> str:
         return ", ".join(f"{key}={label}" for key, label in self.labels.items())
@@ -87,7 +87,7 @@ def load_grid(
         loaded = replace(
             loaded, _sources={name: shared.setdefault(s, s) for name, s in loaded._sources.items()}
         )
-        digest = hashlib.sha256(json.dumps([__version__, input_hashes(loaded)]).encode()).hexdigest()
+        digest = hashlib.sha256(json.dumps([CODE_VERSION, input_hashes(loaded)]).encode()).hexdigest()
         cases.append(Case({key: labels[key][at[key]] for key in axes}, loaded, f"cases/{digest[:20]}.nc"))
     refuse(faults)
     return Grid(labels, {key: [_absolute(key, v, axes[key][2]) for v in values[key]] for key in axes}, cases)

@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from emm._version import __version__
+from emm._version import CODE_VERSION
 from emm.errors import Fault, InputError
 from emm.progress import progress_bar
 from emm.projection.driver import YearValues, project
 from emm.projection.state import VARIABLES
 from emm.results import storage
-from emm.results.report.writing import write_report_into
+from emm.results.report.writing import with_report
 from emm.results.run import RESULT_FILES, Run, open_run
 from emm.results.tables import TABLES, make_table
 from emm.scenario.scenario import NOT_HASHED, Scenario, input_hashes, load_scenario, standalone_files
@@ -90,15 +90,16 @@ def _can_continue(folder: Folder, scenario: Scenario, force: bool) -> bool:
     manifest = folder.manifest or {}
     stored, hashes = manifest.get("input_hashes"), input_hashes(scenario)
     stored = stored if isinstance(stored, dict) else {}
-    if manifest["kind"] == "run" and manifest["emm_version"] != __version__ and folder.is_finished:
+    started_by = manifest.get("code_version", manifest["emm_version"])
+    if manifest["kind"] == "run" and started_by != CODE_VERSION and folder.is_finished:
         stored = stored | _settings_hash_today(folder.path)
     changed = sorted(name for name in {*stored, *hashes} if stored.get(name) != hashes.get(name))
     if manifest["kind"] != "run":
         cause = f"holds a {manifest['kind']}, not a run"
     elif changed:
         cause = f"was started with other inputs (changed: {', '.join(changed)})"
-    elif manifest["emm_version"] != __version__ and not folder.is_finished:
-        cause = f"was started by emm {manifest['emm_version']}"
+    elif started_by != CODE_VERSION and not folder.is_finished:
+        cause = f"was started by emm {started_by}, and this is {CODE_VERSION}"
     else:
         return True
     if force:
@@ -145,10 +146,9 @@ def _solve(scenario: Scenario, folder: Folder, progress: bool, resume: bool) -> 
 
         results = project(scenario, done, save_year)
     solved = time.perf_counter()
-    finished = Run(results, folder.path)
     folder.write({storage.RESULTS: storage.netcdf_bytes(results)})
     folder.write({f"tables/{name}.csv": csv_bytes(make_table(results, name)) for name in TABLES})
-    write_report_into(folder, finished)
+    finished = with_report(folder, Run(results, folder.path))
     seconds = {
         "projection": solved - started,
         "inside_highs": results.attrs["solver_seconds"],

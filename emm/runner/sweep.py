@@ -12,9 +12,10 @@ from emm.errors import EmmError, Fault, InputError
 from emm.formats import FORMAT_VERSION
 from emm.progress import progress_bar
 from emm.reading.yaml_loader import dump_yaml
-from emm.results.report.writing import write_report_into
-from emm.results.run import RESULT_FILES, Run, open_run
-from emm.results.storage import RESULTS, open_netcdf, read_case
+from emm.results.on_disk import open_sweep
+from emm.results.report.writing import with_report
+from emm.results.run import RESULT_FILES, Run
+from emm.results.storage import RESULTS, read_case
 from emm.runner.assembly import assemble
 from emm.runner.case import solve_case
 from emm.runner.grid import Grid, load_grid
@@ -60,8 +61,7 @@ def sweep(
         files = {*inputs, *RESULT_FILES, *kept, *(case.file for case in grid.cases)}
         folder.start("sweep", files, kept, scenario=grid.name, varied=sorted(grid.labels), command=command)
         folder.write(inputs)
-        _solve(grid, folder, workers, scheduler, progress)
-    return open_run(folder.path)
+        return _solve(grid, folder, workers, scheduler, progress)
 
 
 def _inputs(grid: Grid) -> dict[str, bytes]:
@@ -69,7 +69,7 @@ def _inputs(grid: Grid) -> dict[str, bytes]:
     return standalone_files(grid.cases[0].scenario) | {"sweep.yaml": dump_yaml(again).encode()}
 
 
-def _solve(grid: Grid, folder: Folder, workers: int | None, scheduler: str | None, progress: bool) -> None:
+def _solve(grid: Grid, folder: Folder, workers: int | None, scheduler: str | None, progress: bool) -> Run:
     started = time.perf_counter()
     distinct = {case.file: case for case in grid.cases}
     missing = [case for file, case in distinct.items() if not _is_whole(folder.path / file)]
@@ -87,21 +87,20 @@ def _solve(grid: Grid, folder: Folder, workers: int | None, scheduler: str | Non
         raise EmmError(f"Every case failed. {grid.cases[0]}: {failures[grid.cases[0].file]}")
     solved = time.perf_counter()
     assemble(folder.path, grid, failures)
-    with open_netcdf(folder.path / RESULTS) as results:
-        joined = Run(results, folder.path)
-        write_report_into(folder, joined)
-        seconds = {"cases": round(solved - started, 2), "writing": round(time.perf_counter() - solved, 2)}
-        folder.update(
-            status="finished",
-            converged=joined.converged,
-            warnings=joined.warnings,
-            seconds=seconds,
-            cases_solved_now=len(missing) - len(failures),
-            cases=[
-                {"values": case.labels, "file": case.file, "failure": failures.get(case.file)}
-                for case in grid.cases
-            ],
-        )
+    joined = with_report(folder, Run(open_sweep(folder.path / RESULTS), folder.path))
+    seconds = {"cases": round(solved - started, 2), "writing": round(time.perf_counter() - solved, 2)}
+    folder.update(
+        status="finished",
+        converged=joined.converged,
+        warnings=joined.warnings,
+        seconds=seconds,
+        cases_solved_now=len(missing) - len(failures),
+        cases=[
+            {"values": case.labels, "file": case.file, "failure": failures.get(case.file)}
+            for case in grid.cases
+        ],
+    )
+    return joined
 
 
 def _is_whole(path: Path) -> bool:

@@ -6,7 +6,7 @@ import json
 import platform
 import re
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
@@ -14,8 +14,8 @@ from typing import Any
 
 import filelock
 
-from emm._version import __version__
-from emm.errors import Fault, InputError
+from emm._version import CODE_VERSION, __version__
+from emm.errors import EmmError, Fault, InputError
 from emm.formats import FORMAT_VERSION, check_format_version
 from emm.writing.files import PARTIAL, write_bytes
 
@@ -94,6 +94,7 @@ class Folder:
         self.manifest = {
             "format_version": FORMAT_VERSION,
             "emm_version": __version__,
+            "code_version": CODE_VERSION,
             "kind": kind,
             "status": "unfinished",
             "versions": {"python": platform.python_version(), **{name: version(name) for name in _PACKAGES}},
@@ -108,6 +109,21 @@ class Folder:
         for name, content in contents.items():
             write_bytes(self.path / name, content)
 
+    def write_extras(self, what: str, make: Callable[[], Mapping[str, bytes]]) -> list[str]:
+        """Add a report or workbook to results that are already written. Returns a warning if it cannot."""
+        try:
+            contents = make()
+        except Exception as error:  # whatever went wrong, it must not cost the results
+            cause = str(error) if isinstance(error, EmmError) else f"{type(error).__name__}: {error}"
+            return [f"{what} could not be made, but the results are saved: {cause}"]
+        ours = (self.manifest or {})["files"]
+        if taken := [name for name in contents if name not in ours and (self.path / name).exists()]:
+            return [f"{what} is left out: emm did not write {', '.join(taken)}, and will not replace it"]
+        if contents.keys() - ours:
+            self.update(files=sorted({*ours, *contents}))
+        self.write(contents)
+        return []
+
     def remove(self, names: Iterable[str]) -> None:
         """Delete files, and the folders that they leave empty. Nothing outside is touched."""
         root = self.path.resolve()
@@ -118,7 +134,10 @@ class Folder:
                 and path.name not in ("", "..")
                 and not path.is_dir()
             ):
-                path.unlink(missing_ok=True)
+                try:
+                    path.unlink(missing_ok=True)
+                except PermissionError:  # Windows deletes no file that is open
+                    raise EmmError(f"{path} cannot be replaced; close any program that has it open") from None
                 path.with_name(path.name + PARTIAL).unlink(missing_ok=True)
                 if path.parent.resolve() != root:
                     with contextlib.suppress(OSError):

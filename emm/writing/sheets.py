@@ -15,13 +15,35 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 from openpyxl.worksheet.worksheet import Worksheet
 
+from emm.errors import EmmError
+
 BOLD = Font(name="Calibri", size=11, bold=True)
 LONGEST_SHEET_TITLE = 31
+MOST_ROWS, MOST_COLUMNS, LONGEST_TEXT = 1_048_576, 16_384, 32_767  # Excel's limits
 _WIDEST_COLUMN = 70
 _NUMBER_WIDTH = 10
 _UNFIT_FOR_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _UNFIT_FOR_TITLE = re.compile(r"[\[\]:*?/\\\x00-\x1f\ud800-\U0010ffff]")
 _RESERVED_TITLE = "history"  # Excel keeps it for tracked changes
+
+
+class SheetTooLargeError(EmmError):
+    """Excel could not open the sheet."""
+
+
+def _check_size(name: str, rows: int, columns: int) -> None:
+    for count, most, what in ((rows, MOST_ROWS, "rows"), (columns, MOST_COLUMNS, "columns")):
+        if count > most:
+            raise SheetTooLargeError(f"the sheet {name} needs {count:,} {what}, and Excel holds {most:,}")
+
+
+def _fit_for_cell(text: str) -> str:
+    text = _UNFIT_FOR_XML.sub(lambda found: ascii(found[0])[1:-1], text)
+    units = text.encode("utf-16-le")  # Excel counts these, of two bytes each
+    if len(units) <= 2 * LONGEST_TEXT:
+        return text
+    ending = f" [cut to fit a cell, from {len(text):,} characters]"
+    return units[: 2 * (LONGEST_TEXT - len(ending))].decode("utf-16-le", "ignore") + ending
 
 
 def new_workbook() -> Workbook:
@@ -45,6 +67,8 @@ def add_sheet(workbook: Workbook, name: str) -> Worksheet:
 
 def write_cell(sheet: Worksheet, row: int, column: int, value: Any) -> Cell:
     """Numbers stay numbers, a missing value is blank, and all else is text that is never run."""
+    if row > MOST_ROWS or column > MOST_COLUMNS:
+        _check_size(sheet.title, row, column)
     cell = sheet.cell(row, column)
     if isinstance(value, np.generic):
         value = value.item()
@@ -53,7 +77,7 @@ def write_cell(sheet: Worksheet, row: int, column: int, value: Any) -> Cell:
     if isinstance(value, int | float) and math.isfinite(value):
         cell.value = value
         return cell
-    cell.value = text = _UNFIT_FOR_XML.sub(lambda found: ascii(found[0])[1:-1], str(value))
+    cell.value = text = _fit_for_cell(str(value))
     cell.data_type = "s"  # openpyxl takes `=1+1` for a formula and `#N/A` for an error
     if text.startswith(("=", "+", "-", "@")):
         cell.quotePrefix = True  # and so would Excel, once the cell is edited
@@ -97,6 +121,8 @@ def workbook_bytes(workbook: Workbook) -> bytes:
 
 def plain_workbook(tables: Mapping[str, pd.DataFrame], rounded: bool = False) -> bytes:
     """A workbook with one plain sheet for each table. `rounded` changes only how numbers are shown."""
+    for name, table in tables.items():  # first, since a million rows take minutes to write
+        _check_size(name, len(table) + 1, len(table.columns))
     workbook = new_workbook()
     for name, table in tables.items():
         add_plain_sheet(workbook, name, table, rounded)

@@ -75,13 +75,16 @@ class Destination:
             **{f"inputs/{name}": content for name, content in inputs.items()},
             **{f"{name}.csv": csv_bytes(table) for name, table in study.tables.items()},
             "summary.json": json.dumps(study.summary, indent=1, allow_nan=False).encode() + b"\n",
-            REPORT: page_html(page()).encode(),
-            **more_files(),
         }
         hashes = {name: hashlib.sha256(content).hexdigest() for name, content in inputs.items()}
         with locked_folder(new_folder(self.kind) if self.out is None else Path(self.out)) as folder:
             folder.refuse_if_used(self.force)
-            folder.start(self.kind, contents, input_hashes=hashes)
+            folder.start(self.kind, [*contents, REPORT], input_hashes=hashes)
             folder.write(contents)
-            folder.update(status="finished", warnings=study.warnings)
-        return replace(study, folder=folder.path)
+            warnings = [
+                *folder.write_extras(REPORT, lambda: {REPORT: page_html(page()).encode()}),
+                *folder.write_extras("The workbook", more_files),
+                *study.warnings,
+            ]
+            folder.update(status="finished", warnings=warnings)
+        return replace(study, warnings=warnings, folder=folder.path)

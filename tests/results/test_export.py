@@ -139,6 +139,7 @@ def test_sweep_csv_leads_with_the_varied_key(sweep, run):
     table = pd.read_csv(export_prices(sweep, "sweep.csv"))
     assert table.columns[0] == "end_year"
     assert table.groupby("end_year").year.max().to_dict() == {2021: 2021, 2022: 2022}
+    assert set(table.pop("note")) == {"Left out because they failed: 1 of 3 cases"}
     longer = table[table.pop("end_year") == 2022].reset_index(drop=True)
     pd.testing.assert_frame_equal(longer, pd.read_csv(export_prices(run, "run.csv")))
 
@@ -185,7 +186,7 @@ def test_names_stay_text(run, iamc):
 def test_iamc_layout(sweep, name, read):
     table = read(export_prices(sweep, name, iamc=True)).rename(columns=str)
     keys = ["model", "scenario", "region", "variable"]
-    assert list(table.columns) == [*keys, "unit", "2020", "2021", "2022"]
+    assert list(table.columns) == [*keys, "unit", "note", "2020", "2021", "2022"]
     assert table[[*keys, "unit"]].notna().all(axis=None)
     assert not table.duplicated(keys).any()
     assert set(table.scenario) == {f"{sweep.name} (end_year={year})" for year in (2021, 2022)}

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import h5netcdf
 import h5py
 import numpy as np
 import pytest
@@ -19,12 +20,15 @@ def results(tmp_path_factory):
 
 
 def layout(path):
+    # Before 1.9, h5netcdf put NetCDF's two optional hints on other variables than it does now.
+    is_old = tuple(map(int, h5netcdf.__version__.split(".")[:2])) < (1, 9)
+    hints = ("_Netcdf4Dimid", "_Netcdf4Coordinates") if is_old else ()
     with h5py.File(path) as file:
         return {
             name: (
                 (stored.dtype, stored.shape, stored.maxshape, repr(stored.fillvalue)),
                 [[scale.name for scale in axis.values()] for axis in stored.dims],
-                {key: np.ravel(stored.attrs[key]).dtype for key in stored.attrs},
+                {key: np.ravel(stored.attrs[key]).dtype for key in stored.attrs if key not in hints},
             )
             for name, stored in file.items()
         }

@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from emm.results.cases import Results
+from emm.results.coverage import export_note, overall_notes
 from emm.results.export.view import UNITS, PriceView, case_name
 from emm.scenario.tables import ALL_SECTORS
 
@@ -20,10 +21,12 @@ def iamc_tables(run: Results, view: PriceView) -> dict[str, pd.DataFrame]:
     meta: list[Mapping[str, Any]] = []
     for labels, case in run.cases():
         scenario = f"{run.name} ({case_name(labels)})" if labels else run.name
-        data.append(_case_table(case, view).assign(model=model, scenario=scenario))
+        note = export_note(run.dataset, case, labels) or "complete"  # pyam refuses an empty cell
+        data.append(_case_table(case, view).assign(model=model, scenario=scenario, note=note))
         meta.append({"model": model, "scenario": scenario, **labels})
     table = pd.concat(data, ignore_index=True)
-    tables = {"data": table[[*_KEYS, *sorted(set(table.columns) - set(_KEYS))]]}
+    keys = [*_KEYS, "note"] if overall_notes(run.dataset) else _KEYS
+    tables = {"data": table[[*keys, *sorted(set(table.columns) - {*_KEYS, "note"})]]}
     return tables | {"meta": pd.DataFrame(meta)} if run.varied else tables
 
 

@@ -8,12 +8,13 @@ import pandas as pd
 
 from emm.errors import Fault, InputError
 from emm.results.cases import Results
+from emm.results.coverage import export_note, overall_notes
 from emm.results.export.iamc import iamc_tables
 from emm.results.export.view import PriceView
 from emm.results.export.workbook import price_workbook
 from emm.writing.files import csv_bytes, write_bytes
 from emm.writing.folder import read_manifest
-from emm.writing.sheets import plain_workbook, workbook_bytes
+from emm.writing.sheets import SheetTooLargeError, plain_workbook, workbook_bytes
 
 
 def export_prices(
@@ -38,17 +39,23 @@ def export_prices(
         raise InputError(Fault(str(run.folder or run.name), "has no solved case to export"))
     if path.suffix.lower() == ".csv":
         write_bytes(path, csv_bytes(iamc_tables(run, view)["data"] if iamc else _long_table(run, view)))
-    elif iamc:
-        write_bytes(path, plain_workbook(iamc_tables(run, view)))
-    else:
-        write_bytes(path, workbook_bytes(price_workbook(run, view)))
+        return path
+    try:
+        content = (
+            plain_workbook(iamc_tables(run, view)) if iamc else workbook_bytes(price_workbook(run, view))
+        )
+    except SheetTooLargeError as error:
+        raise InputError(Fault(str(path), f"{error}; export to a .csv file")) from None
+    write_bytes(path, content)
     return path
 
 
 def _long_table(run: Results, view: PriceView) -> pd.DataFrame:
-    tables = []
+    tables, has_notes = [], bool(overall_notes(run.dataset))
     for labels, case in run.cases():
         table = view.long_table(case)
+        if has_notes:
+            table.insert(table.columns.get_loc("sales_twh"), "note", export_note(run.dataset, case, labels))
         tables.append(table.assign(**labels)[[*labels, *table.columns]])
     return pd.concat(tables, ignore_index=True)
 

@@ -15,6 +15,7 @@ from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
 from emm.results.cases import Results
+from emm.results.coverage import case_notes, overall_notes
 from emm.results.export.view import UNITS, PriceView, case_name, label_text
 from emm.scenario.tables import ALL_SECTORS
 from emm.writing import sheets
@@ -40,7 +41,8 @@ def price_workbook(run: Results, view: PriceView) -> Workbook:
         # A title that is cut short could show 1000 for 10000.
         title = name if len(name) <= sheets.LONGEST_SHEET_TITLE else f"Case {number}"
         sheet = sheets.add_sheet(workbook, title or "Prices")
-        _write_prices(sheet, case, view, f"Scenario: {run.name}" + (f" ({name})" if name else ""))
+        scenario = f"Scenario: {run.name}" + (f" ({name})" if name else "")
+        _write_prices(sheet, case, view, ". ".join([scenario, *case_notes(case, labels)]))
         solved[tuple(labels.values())] = sheet.title, bool(case.converged.all())
     if index is not None:
         _write_index(index, run, solved)
@@ -53,8 +55,6 @@ def _write_prices(sheet: Worksheet, case: xr.Dataset, view: PriceView, subtitle:
     years = prices.columns.tolist()
     area = "census division" if view.by == "division" else "market region"
     unit = f"{'nominal' if view.nominal else years[0]} {UNITS[view.unit].words}"
-    if unsettled := case.year.values[case.converged.values == 0].tolist():
-        subtitle += f". Did not converge in {', '.join(map(str, unsettled))}"
     keys = [key.capitalize() for key in view.row_keys]
     header = [*keys, *years, f"Annual growth\n{years[0]}–{years[-1]}"]
     _write_heading(sheet, f"Retail electricity prices by {area} and {view.detail} ({unit})", subtitle, header)
@@ -98,7 +98,8 @@ def _annual_growth(prices: pd.DataFrame) -> pd.Series:
 
 def _write_index(sheet: Worksheet, run: Results, solved: Mapping[tuple[Any, ...], tuple[str, bool]]) -> None:
     header = ["Sheet", *run.varied, "Status"]
-    _write_heading(sheet, "Cases of the sweep", f"Scenario: {run.name}", header)
+    subtitle = ". ".join([f"Scenario: {run.name}", *overall_notes(run.dataset)])
+    _write_heading(sheet, "Cases of the sweep", subtitle, header)
     rows = []
     for row, values in enumerate(itertools.product(*run.varied.values()), _HEADER_ROW + 1):
         title, converged = solved.get(values, (None, False))

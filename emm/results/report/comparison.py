@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import xarray as xr
 
 from emm.results.cases import Results
+from emm.results.coverage import overall_notes
 from emm.results.report.core import (
     FROM_ZERO,
     MEANS_NOTE,
@@ -67,6 +68,8 @@ def comparison_page(runs: Sequence[Results]) -> Page:
     ]
     headlines = [_headline(outcome, changes, year) for outcome in judged]
     subtitle = f"Differences are from {names[0]}. Prices are real, in {unit}."
+    for name, run in zip(names, runs, strict=True):
+        subtitle += "".join(f" {name}: {note}." for note in overall_notes(run.dataset))
     title = f"{', '.join(names[1:])} against {names[0]}"
     return with_history(Page(title, subtitle, headlines, warnings, sections, first_choices(year)), levels)
 

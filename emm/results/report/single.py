@@ -1,6 +1,7 @@
 """The page of one run."""
 
 from emm.results.cases import Results
+from emm.results.coverage import overall_notes
 from emm.results.report.core import core_sections, first_choices
 from emm.results.report.digest import digest, milestones, outcomes, price_unit
 from emm.results.report.history import with_history
@@ -29,4 +30,5 @@ def scope_text(run: Results, base_year: object) -> str:
     count, years = run.dataset.sizes["region"], run.dataset.year.values
     regions = "one region" if count == 1 else f"{count} regions"
     scope = f"Results for {regions}, {years[0]} to {years[-1]}, in real {base_year} dollars."
+    scope += "".join(f" {note}." for note in overall_notes(run.dataset))
     return f"{description}. {scope}" if description else scope

@@ -1,5 +1,6 @@
 """Choose the page for some runs, and the file for it."""
 
+import json
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -41,25 +42,37 @@ def write_report(
         raise InputError(Fault(str(path), f"names {found}; expected a file name that ends in .html"))
     runs = [given if isinstance(given, Run) else open_run(given) for given in runs_or_folders]
     if path is None and len(runs) == 1 and runs[0].folder is not None:
-        return _rewrite(runs[0].folder)
+        return _rewrite(runs[0], runs[0].folder)
     content = report_html(runs).encode()
     path = path or new_folder("comparison" if len(runs) > 1 else runs[0].name) / REPORT
     write_bytes(path, content)
     return path
 
 
-def write_report_into(folder: Folder, run: Run) -> None:
-    folder.write({REPORT: report_html([run]).encode()})
+def with_report(folder: Folder, run: Run) -> Run:
+    """Write a new run's report. If none can be made, the run comes back with a warning."""
+    warnings = folder.write_extras(REPORT, lambda: {REPORT: report_html([run]).encode()})
+    return Run(run.dataset.assign_attrs(warnings=json.dumps([*warnings, *run.warnings])), run.folder)
 
 
-def _rewrite(path: Path) -> Path:
+def _is_same(one: Run, other: Run) -> bool:
+    same_inputs = one.dataset.attrs["input_hashes"] == other.dataset.attrs["input_hashes"]
+    return same_inputs and one.dataset.price.equals(other.dataset.price)
+
+
+def _rewrite(run: Run, path: Path) -> Path:
     with locked_folder(path) as folder:
-        run = open_run(path)  # again, since another command may have replaced it before the lock was taken
+        stored = open_run(path)
+        if not _is_same(run, stored):
+            cause = (
+                "was written again after these results were opened; name a file for their report with `to`"
+            )
+            raise InputError(Fault(str(path), cause))
         files = (folder.manifest or {})["files"]
         if REPORT not in files:
             if (path / REPORT).exists():
                 cause = "was not written by emm, and will not be replaced; name another file with --to"
                 raise InputError(Fault(str(path / REPORT), cause))
             folder.update(files=sorted([*files, REPORT]))
-        write_report_into(folder, run)
+        folder.write({REPORT: report_html([stored]).encode()})
     return path / REPORT
