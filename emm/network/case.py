@@ -12,7 +12,7 @@ from scipy import sparse
 from emm.errors import Fault, refuse, suggestion
 from emm.network.costs import offers_at_cost
 from emm.network.grid import DcLines, Interfaces, Network, Offers, Reserves, positions
-from emm.network.matpower import read_matpower
+from emm.network.matpower import NO_LIMIT_MW, read_matpower
 from emm.network.program import Hour
 from emm.network.reserves import read_reserves
 from emm.network.study_file import StudyFile, StudySettings
@@ -103,7 +103,7 @@ def read_case(
     frames, files = read_table_set(sources, {**STUDY_TABLES, **declared}, faults, file.warnings)
     base_mva = settings.base_mva
     if matpower:
-        parsed, base_mva = read_matpower(matpower)
+        parsed, base_mva = read_matpower(matpower, file.warnings)
         frames, files = parsed | frames, dict.fromkeys(NETWORK_TABLES, matpower.path) | files
     if "reserve_zones" in frames and frames["reserve_zones"].empty:
         frames["reserve_zones"] = pd.DataFrame({"zone": [WHOLE_SYSTEM], "within": "", "row": 0})
@@ -119,6 +119,10 @@ def network_of(buses: pd.DataFrame, lines: pd.DataFrame, base_mva: float) -> Net
     tap, shift, rating_mw = (
         lines.reindex(columns=["tap_ratio", "shift_degrees", "rating_mw"], fill_value=0).to_numpy(float).T
     )
+    angles = [
+        np.broadcast_to(lines.get(name, default), len(lines))
+        for name, default in (("least_degrees", -np.inf), ("most_degrees", np.inf))
+    ]
     return Network(
         buses=list(buses.bus),
         is_reference=np.broadcast_to(np.asarray(buses.get("reference", False), bool), len(buses)),
@@ -129,6 +133,7 @@ def network_of(buses: pd.DataFrame, lines: pd.DataFrame, base_mva: float) -> Net
         shift_radians=np.radians(shift),
         loss_per_mw2=lines.resistance_pu.to_numpy() / base_mva,
         rating_mw=np.where(rating_mw == 0, np.inf, rating_mw),
+        angle_limits_radians=np.radians(angles),
     )
 
 
@@ -177,13 +182,20 @@ def _built(
 
 
 def _dc_lines(dc: pd.DataFrame, buses: pd.DataFrame) -> DcLines:
+    extras = ["no_load_usd_per_hour", "usd_per_mwh", "quadratic_usd_per_mw2h", "is_unlimited"]  # MATPOWER's
+    no_load, price, square, is_unlimited = dc.reindex(columns=extras, fill_value=0).to_numpy(float).T
+    # A flow that costs nothing would rest at a stand-in limit. Any other needs one until lines are watched.
+    is_free = (is_unlimited > 0) & (price == 0) & (dc.loss_share.to_numpy() == 0)
     return DcLines(
         from_bus=positions(dc.from_bus, buses.bus),
         to_bus=positions(dc.to_bus, buses.bus),
-        min_mw=dc.min_mw.to_numpy(float),
-        max_mw=dc.max_mw.to_numpy(float),
+        min_mw=np.where(is_free & (dc.min_mw == -NO_LIMIT_MW), -np.inf, dc.min_mw.to_numpy(float)),
+        max_mw=np.where(is_free & (dc.max_mw == NO_LIMIT_MW), np.inf, dc.max_mw.to_numpy(float)),
         loss_share=dc.loss_share.to_numpy(float),
         fixed_loss_mw=dc.fixed_loss_mw.to_numpy(float),
+        no_load_usd_per_hour=no_load,
+        usd_per_mwh=price,
+        rise_usd_per_mwh2=2 * square,
     )
 
 

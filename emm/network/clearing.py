@@ -46,7 +46,7 @@ class Cleared:
     reserve_mw: np.ndarray  # by reserve offer
     zone_mw: np.ndarray
     zone_price: np.ndarray  # paid in the zone: its own dual, and those of the zones around it
-    cost_usd_per_hour: float  # offers, reserve offers and shed load
+    cost_usd_per_hour: float  # offers, reserve offers, DC lines and shed load
 
 
 class Clearing:
@@ -69,6 +69,7 @@ class Clearing:
         columns = Columns(hour, self.dc_lines, self.reserves, self.rules.voll)
         rise = np.zeros(len(columns.cost))
         rise[columns.at["blocks"]] = hour.offers.rise_usd_per_mwh2
+        rise[columns.at["dc"]] = self.dc_lines.rise_usd_per_mwh2
         curvature = sparse.diags_array(rise, format="csc") if rise.any() else None
         cleared = self._within_limits(hour, columns, watched.lossless, watched, solver, curvature, 0)
         return (
@@ -175,6 +176,7 @@ class Clearing:
         limit_duals = solution.duals[first_limit:].copy()
         output_mw = offers.min_mw + offers.by_unit(x[at["blocks"]])
         cost = offers.cost(output_mw).sum() + program.cost[at["shed"]] @ x[at["shed"]]
+        cost += self.dc_lines.cost(x[at["dc"]]).sum()
         reserve_mw, zone_mw, zone_price = np.zeros((3, 0))
         if reserves:
             interfaces = len(self.interfaces.names)

@@ -20,6 +20,12 @@ class Network:
     shift_radians: np.ndarray
     loss_per_mw2: np.ndarray  # a line loses this × flow², half at each end
     rating_mw: np.ndarray  # infinite where there is no limit
+    angle_limits_radians: np.ndarray  # (least and most, line): the angle at its start less that at its end
+
+    @cached_property
+    def flow_range_by_angle_mw(self) -> np.ndarray:
+        """(lowest and highest, line): the angle limits as flows. A negative reactance swaps the two."""
+        return np.sort(self.mw_per_radian * (self.angle_limits_radians - self.shift_radians), axis=0)
 
     @cached_property
     def incidence(self) -> sparse.csr_array:
@@ -86,6 +92,13 @@ class DcLines:
     max_mw: np.ndarray
     loss_share: np.ndarray
     fixed_loss_mw: np.ndarray
+    no_load_usd_per_hour: np.ndarray
+    usd_per_mwh: np.ndarray  # on the flow with its sign, as in MATPOWER
+    rise_usd_per_mwh2: np.ndarray
+
+    def cost(self, flow_mw: np.ndarray) -> np.ndarray:
+        """$/h by line."""
+        return self.no_load_usd_per_hour + flow_mw * (self.usd_per_mwh + self.rise_usd_per_mwh2 * flow_mw / 2)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

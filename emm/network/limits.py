@@ -21,6 +21,7 @@ class Limit:
     line: int = NONE
     outage: int = NONE
     interface: int = NONE
+    is_angle: bool = False  # on the angle across the line, and not its rating
 
 
 class _Violation(NamedTuple):
@@ -49,8 +50,13 @@ class Watched:
     def add_violated(self, flow_mw: np.ndarray) -> bool:
         """Watch the worst violations of these flows, and say whether there were any."""
         over_mw = np.abs(flow_mw) - self.rating_mw
+        by_angle_mw = self.lossless.network.flow_range_by_angle_mw
+        past_angle_mw = np.maximum(by_angle_mw[0] - flow_mw, flow_mw - by_angle_mw[1])
+        is_angle = self.lossless.in_service & (past_angle_mw > over_mw)
+        over_mw = np.where(is_angle, past_angle_mw, over_mw)
         found = [
-            _Violation(over_mw[line], Limit(line)) for line in np.flatnonzero(over_mw > _SLACK_MW).tolist()
+            _Violation(over_mw[line], Limit(line, is_angle=bool(is_angle[line])))
+            for line in np.flatnonzero(over_mw > _SLACK_MW).tolist()
         ]
         if self.emergency_mw is not None:
             found += self._after_outages(flow_mw, self.emergency_mw)
@@ -60,15 +66,19 @@ class Watched:
         if not new:
             return False
         sums = sparse.lil_array((len(new), len(flow_mw)))
-        limit_mw = np.empty(len(new))
+        range_mw = np.empty((len(new), 2))
         for row, (_, limit, factor) in enumerate(new):
-            sums[row, limit.line], limit_mw[row] = 1, self.rating_mw[limit.line]
+            sums[row, limit.line], limit_mw = 1, self.rating_mw[limit.line]
             if self.emergency_mw is not None and limit.outage != NONE:
-                sums[row, limit.outage], limit_mw[row] = factor, self.emergency_mw[limit.line]
+                sums[row, limit.outage], limit_mw = factor, self.emergency_mw[limit.line]
+            range_mw[row] = by_angle_mw[:, limit.line] if limit.is_angle else (-limit_mw, limit_mw)
             self.limits.append(limit)
         self.sums = sparse.vstack([self.sums, sums], format="csr")
         self.shift_factors = np.vstack([self.shift_factors, self.lossless.shift_factors(sums.tocsr())])
-        self.low_mw, self.high_mw = np.append(self.low_mw, -limit_mw), np.append(self.high_mw, limit_mw)
+        self.low_mw, self.high_mw = (
+            np.append(self.low_mw, range_mw[:, 0]),
+            np.append(self.high_mw, range_mw[:, 1]),
+        )
         return True
 
     def name(self, limit: Limit) -> str:
@@ -76,7 +86,7 @@ class Watched:
         if limit.interface != NONE:
             return f"interface {self.interfaces.names[limit.interface]}"
         after = f" after the outage of {network.line_name(limit.outage)}" if limit.outage != NONE else ""
-        return network.line_name(limit.line) + after
+        return "the angle limit of " * limit.is_angle + network.line_name(limit.line) + after
 
     def _after_outages(self, flow_mw: np.ndarray, emergency_mw: np.ndarray) -> list[_Violation]:
         """Each line's worst outage, where that overloads it: `flow after = flow + factor × lost flow`."""

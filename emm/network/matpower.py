@@ -1,40 +1,31 @@
-"""A MATPOWER case file (version 2) as the network tables. It is parsed, never executed."""
+"""A MATPOWER case file (version 2) as the network tables."""
 
-import math
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 
 from emm.errors import Fault, InputError, refuse
+from emm.network.matpower_file import ISOLATED, LEAST_COLUMNS, NUMBER, REFERENCE, Fields, Matrix, read_fields
+from emm.network.matpower_unused import unused_parts
 from emm.network.tables import NETWORK_TABLES
 from emm.reading.cells import expectation, quoted
-from emm.reading.decoding import decode
 from emm.reading.reader import empty_table
 from emm.reading.source import Source
 from emm.reading.table_set import Frames
 
-_TEXT_OR_COMMENT = re.compile(r"""'[^'\n]*'|"[^"\n]*"|[%#].*""")
-_ASSIGNMENT = re.compile(r"\w+\.([\w.]+)\s*=\s*(.*)")
-_HARMLESS = re.compile(r"(function\b.*|end|endfunction|return);?")
-_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)([eE][-+]?\d+)?|Inf|inf|NaN)", re.ASCII)
-_PLAIN = re.compile(r"[-+0-9.eE\s,]*")
-_LEAST_COLUMNS = {"bus": 7, "gen": 10, "branch": 11, "gencost": 5, "dcline": 17}
-_ISOLATED, _REFERENCE = 4, 3
+NO_LIMIT_MW = 1e6  # stands for a generator's or DC line's infinite limit
+_INFINITE_MW = 1e9  # some tools write this much for Inf
 
 
-@dataclass
-class _Matrix:
-    rows: list[list[float]] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
+def read_matpower(source: Source, warnings: list[str]) -> tuple[Frames, float]:
+    """The tables and the base MVA. Generators and lines are named by their row in their matrix, from 1.
 
-
-def read_matpower(source: Source) -> tuple[Frames, float]:
-    """The tables and the base MVA. Generators and lines are named by their row in their matrix, from 1."""
+    What the file holds and the tables do not is added to `warnings`.
+    """
     path = source.path
-    scalars, matrices = _parse(source)
+    fields = read_fields(source)
+    scalars, matrices = fields.scalars, fields.matrices
     if scalars.get("version", "2").strip("'\" ") != "2":
         raise InputError(Fault(path, f"is of MATPOWER's format {scalars['version']}; only version 2 is read"))
     missing = [
@@ -42,12 +33,12 @@ def read_matpower(source: Source) -> tuple[Frames, float]:
     ]
     refuse(Fault(path, f"has no mpc.{name}") for name in missing)
     base = scalars.get("baseMVA", "")
-    if not _NUMBER.fullmatch(base) or not 1e-3 <= float(base) <= 1e6:
+    if not NUMBER.fullmatch(base) or not 1e-3 <= float(base) <= 1e6:
         raise InputError(Fault(path, f"mpc.baseMVA: found {quoted(base)}, expected a number such as 100"))
     refuse(_shape_faults(path, matrices))
 
     def block(name: str) -> tuple[np.ndarray, np.ndarray]:
-        matrix, width = matrices.get(name, _Matrix()), _LEAST_COLUMNS[name]
+        matrix, width = matrices.get(name, Matrix()), LEAST_COLUMNS[name]
         return np.array([row[:width] for row in matrix.rows]).reshape(-1, width).T, np.array(
             matrix.lines, int
         )
@@ -62,20 +53,23 @@ def read_matpower(source: Source) -> tuple[Frames, float]:
     (bus, bus_at), (gen, gen_at), (branch, branch_at), (dc, dc_at) = map(
         block, ("bus", "gen", "branch", "dcline")
     )
-    isolated = bus[0][bus[1] == _ISOLATED]
+    isolated = bus[0][bus[1] == ISOLATED]
 
     def in_service(status: np.ndarray, *ends: np.ndarray) -> np.ndarray:
         return ~(status <= 0) & ~np.isin(ends, isolated).any(axis=0)
 
     running = in_service(gen[7], gen[0])
     polynomials, points = _costs(path, matrices["gencost"], running)
+    doubts = list(unused_parts(path, fields))
+    least_degrees, most_degrees = _angle_limits(path, matrices["branch"], doubts)
+    dc_costs = _dc_costs(path, fields, in_service(dc[2], *dc[:2]), doubts)
     frames = {
         "buses": table(
-            "buses", bus_at, bus[1] != _ISOLATED, bus=names(bus[0]), load_mw=bus[2], shunt_mw=bus[4],
-            area=names(bus[6]), reference=bus[1] == _REFERENCE, x=np.nan, y=np.nan,
+            "buses", bus_at, bus[1] != ISOLATED, bus=names(bus[0]), load_mw=bus[2], shunt_mw=bus[4],
+            area=names(bus[6]), reference=bus[1] == REFERENCE, x=np.nan, y=np.nan,
         ),
         "generators": table(
-            "generators", gen_at, running, bus=names(gen[0]), max_mw=gen[8], min_mw=gen[9],
+            "generators", gen_at, running, bus=names(gen[0]), **_limits(gen[9], gen[8]),
             quadratic_usd_per_mw2h=polynomials[0], usd_per_mwh=polynomials[1],
             no_load_usd_per_hour=polynomials[2],
             start_usd=np.nan_to_num([row[1] for row in matrices["gencost"].rows[: len(gen_at)]]).clip(0, 1e8),
@@ -84,86 +78,80 @@ def read_matpower(source: Source) -> tuple[Frames, float]:
         "lines": table(
             "lines", branch_at, in_service(branch[10], *branch[:2]), from_bus=names(branch[0]),
             to_bus=names(branch[1]), resistance_pu=branch[2], reactance_pu=branch[3],
-            rating_mw=np.where(branch[5] == math.inf, 0, branch[5]), tap_ratio=branch[8],
-            shift_degrees=branch[9],
+            rating_mw=np.where(branch[5] >= _INFINITE_MW, 0, branch[5]), tap_ratio=branch[8],
+            shift_degrees=branch[9], least_degrees=least_degrees, most_degrees=most_degrees,
         ),
         "dc_lines": table(
             "dc_lines", dc_at, in_service(dc[2], *dc[:2]), from_bus=names(dc[0]), to_bus=names(dc[1]),
-            min_mw=dc[9], max_mw=dc[10], fixed_loss_mw=dc[15], loss_share=dc[16],
+            **_limits(dc[9], dc[10]), fixed_loss_mw=dc[15], loss_share=dc[16],
+            quadratic_usd_per_mw2h=dc_costs[0], usd_per_mwh=dc_costs[1], no_load_usd_per_hour=dc_costs[2],
         ),
     }  # fmt: skip
     refuse(_value_faults(path, frames))
+    warnings += map(str, doubts)
     return {name: frame.reset_index(drop=True) for name, frame in frames.items()}, float(base)
 
 
-def _parse(source: Source) -> tuple[dict[str, str], dict[str, _Matrix]]:
-    scalars: dict[str, str] = {}
-    matrices: dict[str, _Matrix] = {}
-    faults: list[Fault] = []
-    closer, name, opened = "", "", 0
-    for number, line in _statements(decode(source)):
-        while line := line.strip().lstrip(";").strip():
-            if closer:
-                inside, closed, line = line.partition(closer)
-                if name in _LEAST_COLUMNS and closer == "]":
-                    _add_rows(matrices[name], inside, number, source.path, faults)
-                closer = "" if closed else closer
-            elif _HARMLESS.fullmatch(line):
-                break
-            elif found := _ASSIGNMENT.fullmatch(line):
-                name, line, opened = found[1], found[2], number
-                if name in scalars or name in matrices:
-                    faults.append(Fault(source.path, f"mpc.{name} is given twice", number))
-                if line.startswith(("[", "{")):
-                    closer, line, matrices[name] = "]" if line[0] == "[" else "}", line[1:], _Matrix()
-                else:
-                    value, _, line = line.partition(";")
-                    scalars[name] = value.strip()
-            else:
-                cause = f"found {quoted(line)}, expected `mpc.NAME = ...`. The file is not executed, so save"
-                raise InputError(*faults, Fault(source.path, f"{cause} its results with savecase", number))
-    if closer:
-        faults.append(Fault(source.path, f"mpc.{name} is not closed with {closer!r}", opened))
-    faults += [
-        Fault(source.path, f"mpc.{name} must be a matrix") for name in _LEAST_COLUMNS if name in scalars
-    ]
-    refuse(faults)
-    return scalars, matrices
+def _limits(min_mw: np.ndarray, max_mw: np.ndarray) -> dict[str, np.ndarray]:
+    no_least, no_most = min_mw <= -_INFINITE_MW, max_mw >= _INFINITE_MW
+    return {
+        "min_mw": np.where(no_least, -NO_LIMIT_MW, min_mw),
+        "max_mw": np.where(no_most, NO_LIMIT_MW, max_mw),
+        "is_unlimited": no_least | no_most,
+    }
 
 
-def _statements(text: str) -> Iterator[tuple[int, str]]:
-    """Lines without comments, with `...` joined. Quoted text keeps only its letters and digits."""
-    in_comment, carried = False, ""
-    for number, line in enumerate(text.split("\n"), 1):
-        if line.strip() in ("%{", "%}"):
-            in_comment = line.strip() == "%{"
-        elif not in_comment:
-            line = _TEXT_OR_COMMENT.sub(
-                lambda m: "" if m[0][0] in "%#" else re.sub(r"[^\w'\"]", "", m[0]), line
-            )
-            line, continued, _ = line.partition("...")
-            carried += " " + line
-            if not continued:
-                yield number, carried
-                carried = ""
+def _angle_limits(path: str, branch: Matrix, doubts: list[Fault]) -> tuple[np.ndarray, np.ndarray]:
+    """ANGMIN and ANGMAX. As in MATPOWER, 360 degrees is no limit, and nor is a pair of zeros."""
+    least, most = branch.column(12), branch.column(13)
+    if branch.rows and len(branch.rows[0]) == 12:
+        most = np.where(least == 0, 0, np.inf)
+    is_wrong = ~(least <= most) | (least >= 360) | (most <= -360)
+    for at in np.flatnonzero(is_wrong & (branch.column(11) > 0))[:1].tolist():
+        cause = (
+            f"ANGMIN {least[at]:g} and ANGMAX {most[at]:g} are no range, so such angle limits are left out"
+        )
+        doubts.append(Fault(path, cause, branch.lines[at]))
+    is_free = is_wrong | ((least == 0) & (most == 0))
+    return np.where(is_free | (least <= -360), -np.inf, least), np.where(
+        is_free | (most >= 360), np.inf, most
+    )
 
 
-def _add_rows(matrix: _Matrix, text: str, line: int, path: str, faults: list[Fault]) -> None:
-    for row in text.split(";"):
-        if cells := row.replace(",", " ").split():
-            try:
-                if not (_PLAIN.fullmatch(row) or all(map(_NUMBER.fullmatch, cells))):
-                    raise ValueError
-                matrix.rows.append(list(map(float, cells)))
-                matrix.lines.append(line)
-            except ValueError:
-                at = next(at for at, cell in enumerate(cells) if not _NUMBER.fullmatch(cell))
-                faults.append(Fault(path, f"found {quoted(cells[at])}, expected a number", line, str(at + 1)))
+def _dc_costs(path: str, fields: Fields, in_service: np.ndarray, doubts: list[Fault]) -> np.ndarray:
+    """Quadratic, linear and constant terms by DC line."""
+    costs, terms = fields.matrix("dclinecost"), np.zeros((3, len(in_service)))
+    if "dclinecost" not in fields.filled:
+        return terms
+    if len(costs.rows) != len(in_service) or not costs.rows:
+        cause = "mpc.dclinecost needs a row of numbers for each DC line, so the DC lines' costs are left out"
+        doubts.append(Fault(path, cause, fields.filled["dclinecost"]))
+        return terms
+    for at in np.flatnonzero(in_service).tolist():
+        if (found := _as_quadratic(costs.rows[at])) is not None:
+            terms[:, at] = found
+        else:
+            cause = f"the cost of DC line {at + 1} is left out, since it is not linear or convex quadratic"
+            doubts.append(Fault(path, f"mpc.dclinecost: {cause}", costs.lines[at]))
+    return terms
 
 
-def _shape_faults(path: str, matrices: dict[str, _Matrix]) -> Iterator[Fault]:
-    for name, least in _LEAST_COLUMNS.items():
-        matrix = matrices.get(name, _Matrix())
+def _as_quadratic(row: list[float]) -> list[float] | None:
+    if len(row) < 5 or not (np.abs(row) <= 1e9).all():
+        return None
+    model, _, _, count, *values = row
+    if model == 1 and count == 2 and len(values) >= 4 and values[0] < values[2]:
+        slope = (values[3] - values[1]) / (values[2] - values[0])
+        return [0, slope, values[1] - slope * values[0]]
+    if model == 2 and count in range(1, len(values) + 1):
+        terms = [0, 0, *values[: int(count)]]
+        return None if any(terms[:-3]) or terms[-3] < 0 else terms[-3:]
+    return None
+
+
+def _shape_faults(path: str, matrices: dict[str, Matrix]) -> Iterator[Fault]:
+    for name, least in LEAST_COLUMNS.items():
+        matrix = matrices.get(name, Matrix())
         widths = list(map(len, matrix.rows))
         usual = max(max(set(widths), key=widths.count, default=0), least)
         for width, line in zip(widths, matrix.lines, strict=True):
@@ -176,7 +164,7 @@ def _shape_faults(path: str, matrices: dict[str, _Matrix]) -> Iterator[Fault]:
         yield Fault(path, f"mpc.gencost has {costs} rows for {count} generators")
 
 
-def _costs(path: str, gencost: _Matrix, running: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
+def _costs(path: str, gencost: Matrix, running: np.ndarray) -> tuple[np.ndarray, pd.DataFrame]:
     """Quadratic, linear and constant terms by generator; and the points of piecewise costs."""
     polynomials, points, faults = np.zeros((3, len(running))), [], []
     for g in np.flatnonzero(running).tolist():

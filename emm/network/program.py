@@ -41,7 +41,7 @@ class Columns:
         self.shed_bus = np.flatnonzero((hour.load_mw > 0) & (voll is not None))
         parts: dict[str, tuple[ArrayLike, ArrayLike, np.ndarray]] = {  # cost, lower and upper bound
             "blocks": (offers.usd_per_mwh, 0, offers.block_mw),
-            "dc": (0, dc.min_mw, dc.max_mw),
+            "dc": (dc.usd_per_mwh, dc.min_mw, dc.max_mw),
             "shed": (voll or 0, 0, hour.load_mw[self.shed_bus]),
         }
         if reserves:

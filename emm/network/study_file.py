@@ -10,6 +10,7 @@ from pydantic import Field
 
 from emm.errors import Fault, InputError, refuse, suggestion
 from emm.formats import FORMAT_VERSION, check_format_version
+from emm.network.matpower_file import is_mat_file
 from emm.reading import limits
 from emm.reading.bundled import INPUT_DATA
 from emm.reading.declaration import Table
@@ -20,7 +21,7 @@ from emm.reading.table_set import find_sources
 from emm.reading.validation import Model
 from emm.reading.yaml_loader import dump_yaml, load_yaml
 
-MATPOWER_FILE = "case.m"
+MATPOWER_FILE, MAT_FILE = "case.m", "case.mat"
 _SAME_NETWORK = ("case.yaml", "market.yaml")  # either command takes the network's settings from both
 _COMMANDS = {"case.yaml": "opf", "market.yaml": "market", "wheeling.yaml": "wheel", "dataset.yaml": "run"}
 
@@ -84,14 +85,17 @@ class StudyFile:
         return find_sources(self.folder, tables, faults, likeness=0.75) if self.folder else {}
 
     def matpower(self, settings: StudySettings) -> Source | None:
-        if settings.network is None and not self._matpower.exists():
-            return None
-        return read_source(Path(settings.network or self._matpower), limits.TABLE_BYTES)
+        paths = [self._matpower, self.folder / MAT_FILE] if self.folder else [self._matpower]
+        found = [Path(settings.network)] if settings.network else [path for path in paths if path.exists()]
+        self.warnings += [f"{path}: is not read, since {MATPOWER_FILE} is the case" for path in found[1:]]
+        return read_source(found[0], limits.TABLE_BYTES) if found else None
 
     def stored(self, settings: StudySettings, matpower: Source | None) -> dict[str, bytes]:
         """The files that repeat the study, less its tables."""
         files = {self.file_name: dump_yaml(settings.model_dump(exclude={"network"})).encode()}
-        return files | ({MATPOWER_FILE: matpower.content} if matpower else {})
+        return files | (
+            {MAT_FILE if is_mat_file(matpower) else MATPOWER_FILE: matpower.content} if matpower else {}
+        )
 
     def _values(self, path: Path) -> dict[str, Any]:
         if not (self.folder and os.path.isfile(path)):

@@ -14,6 +14,7 @@ from emm.companions.market.simulation import Simulation
 from emm.companions.market.strategies import Strategy, strategy_of
 from emm.companions.market.study import MarketStudy, load_study
 from emm.errors import Fault, refuse, suggestion
+from emm.network.caveats import unlimited_generators, unsettled_dc_costs
 from emm.writing.study import Destination, Study
 
 _MONOPOLY_HHI = 10_000  # the Herfindahl-Hirschman index sums the squares of shares in percent
@@ -65,7 +66,8 @@ def market(
             for kind in ("capacity", "generation")
         },
     }
-    warnings = [*loaded.case.warnings, *_shortfalls(loaded, tables)]
+    warnings = [*loaded.case.warnings, *unlimited_generators(loaded.case), *unsettled_dc_costs(loaded.case)]
+    warnings += _shortfalls(loaded, tables)
     if at_cost is not tables:
         warnings += [f"With bids at cost: {warning}" for warning in _shortfalls(loaded, at_cost)]
     if loaded.case.reserves:

@@ -8,8 +8,9 @@ from threadpoolctl import threadpool_limits
 
 from emm.companions.opf.outputs import hourly_tables
 from emm.companions.opf.page import nodal_page
-from emm.errors import Fault, InputError
+from emm.errors import Fault, InputError, refuse
 from emm.network.case import load_case
+from emm.network.caveats import unbounded_faults, unused_start_costs
 from emm.network.clearing import Clearing, Rules
 from emm.reading.settings import Section
 from emm.reading.validation import validate
@@ -61,6 +62,9 @@ def opf(
     with threadpool_limits(1):
         results = hourly_tables(loaded, ((hour, clearing.solve(hour)) for hour in loaded.each_hour()))
         outages = clearing.outage_count() if options.n_1 else 0
+    refuse(unbounded_faults(loaded, "generators", results["generators"].output_mw))
+    if "dc_lines" in results:
+        refuse(unbounded_faults(loaded, "dc_lines", results["dc_lines"].flow_mw))
     hours, prices = results["hours"], results["buses"].lmp_usd_per_mwh.dropna()
     summary = {
         "case": loaded.name,
@@ -73,7 +77,7 @@ def opf(
         "outages_screened": outages,
         "options": options.model_dump(),
     }
-    warnings = list(loaded.warnings)
+    warnings = [*loaded.warnings, *unused_start_costs(loaded)]
     for name in ("generator_outages", "line_outages"):
         table, solved = loaded.frames[name], loaded.hours
         idle = np.searchsorted(solved, table.first_hour) == np.searchsorted(solved, table.last_hour, "right")

@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from emm.companions.wheeling.outputs import wheeling_tables
 from emm.companions.wheeling.page import wheeling_page
 from emm.companions.wheeling.study import load_study
+from emm.network.caveats import unlimited_generators, unused_angle_limits, unused_start_costs
 from emm.writing.sheets import plain_workbook
 from emm.writing.study import Destination, Study
 
@@ -47,7 +48,9 @@ def wheel(
         warnings.append("Scenarios that have their own wheeled_mw keep it")
     if yearly.empty:
         warnings.append("Only the seller and the buyer own lines, so nobody wheels")
-    if loaded.matpower and len(loaded.matpower.frames["dc_lines"]):
+    if case := loaded.matpower:
+        warnings += [*unused_angle_limits(case), *unused_start_costs(case), *unlimited_generators(case)]
+    if case and len(case.frames["dc_lines"]):
         warnings.append("The case's DC lines are left out")
     results = Study(summary, tables, warnings)
     return destination.keep(
