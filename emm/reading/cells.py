@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from fractions import Fraction
 
 from emm.errors import suggestion
 from emm.reading.declaration import SHARE, Column
@@ -20,6 +21,13 @@ LARGEST_INTEGER = 2**53  # beyond it, a float skips whole numbers
 
 class StoredNumber(str):
     """A number from a workbook. Its decimal mark is a point, whatever the text cells use."""
+
+
+class ConvertedNumber(StoredNumber):
+    """A number that was written in another unit."""
+
+    written: str
+    factor: Fraction
 
 
 class Unreadable(str):
@@ -54,7 +62,7 @@ def is_total(name: str) -> bool:
 
 def quoted(text: str) -> str:
     """A cell as a message shows it."""
-    text = text.strip()
+    text = text.written if isinstance(text, ConvertedNumber) else text.strip()
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
@@ -88,6 +96,10 @@ def to_number(text: str, decimal_mark: str) -> float | None:
     # Moving the exponent makes 8.2% the very same float as 0.082, which dividing would not.
     exponent = int(parts["exponent"] or 0) - (2 if parts["percent"] else 0)
     return float(f"{parts['sign']}{whole}.{parts['fraction'] or 0}e{exponent}")
+
+
+def shows_number(text: str) -> bool:
+    return any(to_number(text, mark) is not None for mark in ".,")
 
 
 def read_cell(text: str, column: Column, decimal_mark: str) -> float | str | bool:

@@ -22,6 +22,7 @@ class Column:
     choices: tuple[str, ...] = ()  # the only names allowed, in their proper spelling
     refers_to: str | None = None  # the table whose first key defines this name
     also: tuple[str, ...] = ()  # names that are allowed though that table lacks them
+    is_metered: bool = False  # a plant's output, which its own use can take a little below zero
 
 
 @dataclass(frozen=True)

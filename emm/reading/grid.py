@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NamedTuple
 
@@ -16,6 +16,7 @@ MOST_CELLS = 5_000_000
 HEADER_SEARCH_ROWS = 100
 _DELIMITERS = ",;\t|"
 _DELIMITER_LINE = re.compile(r'"?sep=([^"\n ])"?[,;\t ]*(?=\n)', re.IGNORECASE)
+FORMULA_START = re.compile(r"'*[=+\-@\t\r]")  # an apostrophe before it keeps a cell from being a formula
 
 
 class Row(NamedTuple):
@@ -27,6 +28,11 @@ class Row(NamedTuple):
 class Grid:
     rows: list[Row]  # without the empty ones
     delimiter: str | None  # None for a workbook
+    other_sheets: tuple[str, ...] = ()  # those that hold figures
+
+    def without(self, rows: list[Row]) -> "Grid":
+        numbers = {row.number for row in rows}
+        return replace(self, rows=[row for row in self.rows if row.number not in numbers])
 
 
 HeaderScore = Callable[[list[Row]], int]  # how well the best of these rows fits as the header
@@ -47,7 +53,13 @@ def read_text_grid(source: Source, header_score: HeaderScore) -> Grid:
         # Strict splitting catches a quote left open, but also objects to a space after a closing one.
         text = re.sub(rf'" +(?={re.escape(delimiter)}|\n|\Z)', '"', text)
         rows = list(_rows(source.path, text, delimiter, strict=True))
+    if "'" in text:
+        rows = [Row(number, list(map(_unguarded, cells))) for number, cells in rows]
     return Grid(rows, delimiter)
+
+
+def _unguarded(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and FORMULA_START.match(cell) else cell
 
 
 def _first_rows(path: str, text: str, delimiter: str) -> list[Row]:

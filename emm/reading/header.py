@@ -6,13 +6,15 @@ import re
 from dataclasses import dataclass, field
 
 from emm.errors import Fault, InputError
-from emm.reading.cells import Unreadable, expectation, fold, quoted, tidy, to_number
+from emm.reading.cells import Unreadable, expectation, fold, quoted, shows_number, tidy
 from emm.reading.declaration import Across, Column, Table
 from emm.reading.grid import HEADER_SEARCH_ROWS, Grid, Row
+from emm.reading.units import name_without_unit, unit_factor, unit_words
 
 _ACROSS_HEADER = re.compile(r"(h ?)?(\d{1,9})(?:[.,]0{1,2})?", re.IGNORECASE | re.ASCII)
 _MONTH_NAMES = {name.casefold() for name in (*calendar.month_name[1:], *calendar.month_abbr[1:])}
 _LONGEST_HEADER = 200
+_MOST_COMPARED = 200  # unknown headers; looking for near misses is slow
 
 
 @dataclass
@@ -20,6 +22,7 @@ class Header:
     row: Row
     named: dict[str, int] = field(default_factory=dict)  # position by column name
     across: dict[int, int] = field(default_factory=dict)  # position by year, month or hour
+    units: dict[int, str] = field(default_factory=dict)  # by position, where a header states its own
 
     @property
     def positions(self) -> list[int]:
@@ -52,8 +55,10 @@ def find_header(path: str, grid: Grid, table: Table, faults: list[Fault]) -> Hea
         raise InputError(Fault(path, f"{found}; expected a row that names the columns: {expected}"))
     header = Header(row)
     causes = _place_columns(header, table)
-    extra = [header.label(at) for at in sorted(set(range(len(row.cells))) - set(header.positions))]
-    extra = [label for label in extra if 0 < len(label) <= _LONGEST_HEADER]
+    others = sorted(set(range(len(row.cells))) - set(header.positions))
+    others = [at for at in others if 0 < len(header.label(at)) <= _LONGEST_HEADER][:_MOST_COMPARED]
+    _place_other_units(header, table, others)
+    extra = [header.label(at) for at in others if at not in header.units]
     for column in table.columns:
         if column.name not in header.named:
             causes += _absent_column_causes(column, extra)
@@ -72,7 +77,7 @@ def data_rows(path: str, grid: Grid, header: Header, table: Table, faults: list[
     below = [row for row in grid.rows if row.number > header.row.number]
     width = len(header.row.cells)
     least_width = max((at + 1 for at in range(width) if header.label(at)), default=0)
-    unnamed = [at for at in range(width) if not header.label(at) and not _counts_rows(below, at)]
+    unnamed = {at for at in range(width) if not header.label(at) and not _counts_rows(below, at)}
     # An unquoted 1,234 can push a blank cell off the end, so one row's spare comma is not harmless.
     spare_blanks_are_safe = grid.delimiter != "," or (
         len(below) > 1 and len({len(row.cells) for row in below}) == 1
@@ -87,7 +92,9 @@ def data_rows(path: str, grid: Grid, header: Header, table: Table, faults: list[
                 cause += "; a blank cell still needs its separator"
             elif grid.delimiter == ",":
                 cause += "; a number or name with a comma in it needs quotation marks"
-        elif stray := [at for at in unnamed if at < len(cells) and cells[at].strip()]:
+        elif stray := [
+            at for at in range(len(cells) if unnamed else 0) if at in unnamed and cells[at].strip()
+        ]:
             cause = f"{quoted(cells[stray[0]])} is in column {stray[0] + 1}, which has no header"
         elif _repeats_header(row, header):
             cause = f"repeats the header of row {header.row.number}"
@@ -132,6 +139,25 @@ def _place_columns(header: Header, table: Table) -> list[str]:
         if first != position:
             causes.append(f"the header {quoted(label)} is repeated: columns {first + 1} and {position + 1}")
     return causes
+
+
+def _place_other_units(header: Header, table: Table, others: list[int]) -> None:
+    """`Capacity (MW)` stands for an absent `capacity_gw`, if no other header could."""
+    for column in table.columns:
+        if column.name in header.named or column.kind != "number":
+            continue
+        stem, whole = name_without_unit(column.name, column.unit), unit_words(column.name)
+        found = {}
+        for at in others:
+            words = unit_words(header.label(at))
+            for start in (stem, whole):
+                unit = " ".join(words[len(start) :])
+                factor = unit_factor(unit, column.unit) if words[: len(start)] == start else None
+                if at not in header.units and (factor == 1 or (factor and start == stem)):
+                    found[at] = unit
+        if len(found) == 1:
+            header.named[column.name] = next(iter(found))
+            header.units |= found
 
 
 def _absent_column_causes(column: Column, extra: list[str]) -> list[str]:
@@ -208,7 +234,7 @@ def _looks_like_data(row: Row, header: Header, table: Table) -> bool:
         return False  # such as "Prices, 2024" and an empty line
 
     def is_number(position: int) -> bool:
-        return any(to_number(cells[position], mark) is not None for mark in ".,")
+        return shows_number(cells[position])
 
     required = [column for column in table.columns if not column.optional and column.name in header.named]
     for column in required:

@@ -1,12 +1,12 @@
 """Find the columns of an hourly table that give the time, and read them."""
 
 import functools
-import re
 from collections.abc import Callable
-from typing import NamedTuple, TypeVar
+from dataclasses import replace
+from typing import TypeVar
 
 from emm.errors import Fault, InputError, refuse
-from emm.reading.cells import CellError, read_cell, to_number
+from emm.reading.cells import CellError, fold, quoted, read_cell, to_number
 from emm.reading.declaration import Column
 from emm.reading.grid import Row
 from emm.reading.header import Header
@@ -14,57 +14,48 @@ from emm.reading.hourly_clock import (
     COMMON_YEAR,
     LEAP_YEAR,
     Clock,
-    Edge,
     TimeColumn,
     numbered_clock,
     stamped_clock,
 )
-from emm.reading.timestamps import Stamp, day_of, puts_day_first, read_stamp, read_time_of_day
-
-_DATED = ("timestamp", "datetime", "date")
-_TIMED = ("time", "hour", "period")
-_DATE_PARTS = ("year", "month", "day")
-_NAME = re.compile(
-    rf"(?:utc|gmt|local)?({'|'.join(_DATED + _TIMED + _DATE_PARTS)})"
-    r"(beginning|start|ending|end)?(?:utc|gmt|local)?"
+from emm.reading.time_headers import DATE_PARTS, DATED, TIMED, is_zone_header, time_name
+from emm.reading.time_zones import zone_hours
+from emm.reading.timestamps import (
+    Stamp,
+    has_dates_with_times,
+    day_of,
+    puts_day_first,
+    read_stamp,
+    read_time_of_day,
 )
+
+_SAMPLE_ROWS = 48
+_OWN_TIME = ("", "local", "local_time", "lst", "standard", "local_standard", "local_standard_time")
 _MOST_NUMBERED_HOURS = 10_000  # larger numbers are a spreadsheet's dates
 _WHOLE_NUMBER = Column("", "", "integer", low=0, high=_MOST_NUMBERED_HOURS)
 
 Value = TypeVar("Value")
 
 
-class TimeName(NamedTuple):
-    role: str
-    edge: Edge | None
-    is_utc: bool
-
-    @property
-    def is_date_part(self) -> bool:
-        return self.role in _DATE_PARTS
-
-
-def time_name(label: str) -> TimeName | None:
-    """What a header such as `Hour Ending (UTC)` says, or None if it names no time."""
-    squeezed = re.sub(r"[\W_]", "", label[:100].casefold())
-    if not (parts := _NAME.fullmatch(squeezed)):
-        return None
-    edge: Edge | None = None if not parts[2] else "ending" if parts[2].startswith("end") else "beginning"
-    return TimeName(parts[1], edge, "utc" in squeezed or "gmt" in squeezed)
-
-
-def read_clock(path: str, header: Header, rows: list[Row], decimal_mark: str) -> Clock:
-    return _Times(path, header, rows, decimal_mark).clock()
+def read_clock(path: str, header: Header, rows: list[Row], decimal_mark: str, warnings: list[str]) -> Clock:
+    return _Times(path, header, rows, decimal_mark, warnings).clock()
 
 
 class _Times:
-    def __init__(self, path: str, header: Header, rows: list[Row], decimal_mark: str) -> None:
+    def __init__(
+        self, path: str, header: Header, rows: list[Row], decimal_mark: str, warnings: list[str]
+    ) -> None:
+        self.warnings = warnings
         self.path, self.header, self.rows, self.decimal_mark = path, header, rows, decimal_mark
         self.names = {at: name for at, label in enumerate(header.row.cells) if (name := time_name(label))}
         self.faults: list[Fault] = []
 
     def clock(self) -> Clock:
-        dated, timed = self._position(*_DATED), self._position(*_TIMED)
+        dated, timed = self._position(*DATED), self._position(*TIMED)
+        sample = self.rows[:_SAMPLE_ROWS]
+        whole = [at for at in self.names if has_dates_with_times(row.cells[at] for row in sample)]
+        if (best := self._position(*DATED, *TIMED, among=whole)) is not None:
+            dated, timed = best, None
         main = dated if dated is not None else timed
         assert main is not None, "the header was found by such a column"
         numbers = [to_number(row.cells[main], self.decimal_mark) for row in self.rows]
@@ -78,7 +69,11 @@ class _Times:
         if len(small) > len(numbers) / 2 and (len(set(small)) > 25 or not has_dates):
             hours = self._whole_numbers(main)
             refuse(self.faults)
-            return numbered_clock(hours, self.names[main].is_utc, self._column(main))
+            zones = self._zones([main])
+            if len(set(zones)) > 1:
+                self._doubt("changes from row to row, but the hours are numbered", main, 0)
+            clock = numbered_clock(hours, self.names[main].is_utc, self._column(main))
+            return _in_utc(clock, min(zones, default=None))
 
         knows_weekdays, used = True, [main]
         if dated is None and has_dates and len({row.cells[main] for row in self.rows}) <= 100:
@@ -92,14 +87,42 @@ class _Times:
         refuse(self.faults)
         edge = next(filter(None, (self.names[at].edge for at in reversed(used))), None)
         is_utc = any(self.names[at].is_utc for at in used)
-        return stamped_clock(stamps, edge, is_utc, knows_weekdays, self._column(used[-1]))
+        has_offsets = any(stamp.utc_offset_minutes is not None for stamp in stamps)
+        zones = [] if is_utc or has_offsets else self._zones(used)
+        if len(set(zones)) > 1:
+            stamps = [Stamp(*stamp[:2], 60 * zone) for stamp, zone in zip(stamps, zones, strict=True)]
+        clock = stamped_clock(stamps, edge, is_utc, knows_weekdays, self._column(used[-1]))
+        return _in_utc(clock, min(zones, default=None))
 
-    def _position(self, *roles: str) -> int | None:
+    def _zones(self, used: list[int]) -> list[int]:
+        """Hours ahead of UTC: of each row from a column of zones, or of all from a header, or of none."""
+        stated = [hours for at in used if (hours := self.names[at].zone_hours) is not None][:1]
+        for at, label in enumerate(self.header.row.cells):
+            if not is_zone_header(label):
+                continue
+            cells = [row.cells[at] for row in self.rows]
+            known = {cell: zone_hours(cell) for cell in set(cells)}
+            zones = [hours for cell in cells if (hours := known[cell]) is not None]
+            if len(zones) == len(cells) or (len(set(zones)) == 1 and sum(map(bool, cells)) == len(zones)):
+                if not stated or stated[0] in zones:
+                    return zones
+                self._doubt("differs from that in the header of the times, which is used", at, 0)
+            elif zones or any(fold(cell) not in _OWN_TIME for cell in known):
+                first = next(n for n, cell in enumerate(cells) if known[cell] is None)
+                self._doubt(
+                    f"{quoted(cells[first])} is not known, and is not used; write it as -06:00", at, first
+                )
+        return stated
+
+    def _doubt(self, cause: str, position: int, index: int) -> None:
+        self.warnings.append(str(self._column(position).fault(f"the time zone {cause}", index)))
+
+    def _position(self, *roles: str, among: list[int] | None = None) -> int | None:
         """Of several columns that give the time, the one that leaves the least in doubt."""
         ranked = [
             (not name.is_utc, not name.edge, roles.index(name.role), at)
             for at, name in self.names.items()
-            if name.role in roles
+            if name.role in roles and (among is None or at in among)
         ]
         return min(ranked)[-1] if ranked else None
 
@@ -133,7 +156,7 @@ class _Times:
         return [Stamp(day, *time) for day, time in zip(days, times, strict=True)]
 
     def _days_from_parts(self) -> list[int]:
-        positions = {role: at for role in _DATE_PARTS if (at := self._position(role)) is not None}
+        positions = {role: at for role in DATE_PARTS if (at := self._position(role)) is not None}
         parts = {role: self._whole_numbers(at) for role, at in positions.items()}
         refuse(self.faults)
         is_leap = (2, 29) in zip(parts["month"], parts["day"], strict=True)
@@ -148,3 +171,9 @@ class _Times:
                 )
         refuse(self.faults)
         return days
+
+
+def _in_utc(clock: Clock, hours_ahead: int | None) -> Clock:
+    if hours_ahead is None or clock.is_utc:
+        return clock
+    return replace(clock, first_hour=clock.first_hour - hours_ahead, is_utc=True)

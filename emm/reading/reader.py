@@ -1,6 +1,7 @@
 """The one table reader: a file and its declaration to a checked, long frame."""
 
 import functools
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -12,9 +13,12 @@ from emm.reading.cells import fold, is_total
 from emm.reading.decimal_mark import find_decimal_mark
 from emm.reading.declaration import Column, Table
 from emm.reading.grid import Grid, Row, read_text_grid
-from emm.reading.header import best_header_score, data_rows, find_header, holds_header
+from emm.reading.header import Header, best_header_score, data_rows, find_header, holds_header
 from emm.reading.hourly_reader import HourlyFile, read_hourly
 from emm.reading.source import Source
+from emm.reading.own_use import zero_own_use
+from emm.reading.stated_units import StatedUnits, is_unit_header, take_unit_row
+from emm.reading.unused import unused_columns, unused_sheets, without_notes
 from emm.reading.workbook import is_workbook, read_workbook_grid
 
 __all__ = ["empty_table", "fold", "read_table"]
@@ -22,28 +26,49 @@ __all__ = ["empty_table", "fold", "read_table"]
 _ROW = Column("row", "The row number that an editor shows", "integer")
 
 
-def read_table(source: Source, table: Table, warnings: list[str] | None = None) -> pd.DataFrame:
+def read_table(
+    source: Source, table: Table, warnings: list[str] | None = None, sharing: Collection[str] = ()
+) -> pd.DataFrame:
     """Read CSV or .xlsx content, or raise one InputError with every fault.
 
     The frame has the declared columns, then the across key and value if there are any, then `row`.
-    What is doubtful, or is not used, is added to `warnings`.
+    What is doubtful, or is not used, is added to `warnings`. `sharing` names the other tables that are
+    read from the same file.
     """
+    warnings = [] if warnings is None else warnings
     if table.hourly_columns:
-        return _frame(table, _hourly_columns(read_hourly(source, table), table))
+        return _frame(table, _hourly_columns(read_hourly(source, table, warnings, sharing), table))
     path = source.path
     faults: list[Fault] = []
     grid = _read_grid(source, table)
     header = find_header(path, grid, table, faults)
+    numeric = _numeric_columns(header, table)
+    positions = sorted(numeric)
+    name_suffices = not table.across and sum(not column.optional for column in table.columns) <= 1
+    grid, unit_row = take_unit_row(grid, header, positions)
+    grid = without_notes(path, grid, header, positions, name_suffices, warnings)
     rows = data_rows(path, grid, header, table, faults)
     if grid.rows[-1] is header.row and not table.optional:
         faults.append(Fault(path, "has a header but no rows"))
-    numeric = [header.named.get(column.name) for column in table.columns if column.kind in NUMERIC_KINDS]
-    positions = sorted(at for at in (*numeric, *header.across.values()) if at is not None)
     try:
         decimal_mark = find_decimal_mark(path, header, rows, positions, grid.delimiter)
     except InputError as error:
         faults += error.faults
         decimal_mark = None
+
+    used = set(header.positions)
+    unit_columns = [
+        at for at, label in enumerate(header.row.cells) if at not in used and is_unit_header(label)
+    ]
+    if decimal_mark:
+        StatedUnits(path, header, rows, numeric, decimal_mark, faults, warnings).heed(
+            grid, unit_row, unit_columns
+        )
+        metered = [at for at in positions if numeric[at].is_metered]
+        warnings += zero_own_use(path, header, rows, metered, decimal_mark)
+    absent = [column for column in table.columns if column.name not in header.named]
+    warnings += unused_columns(path, header, rows, used.union(unit_columns), absent)
+    warnings += unused_sheets(path, grid, sharing)
 
     body = Body(path, header, rows, decimal_mark, faults)
     columns = {column.name: body.read(column, header.named.get(column.name)) for column in table.columns}
@@ -67,6 +92,13 @@ def read_table(source: Source, table: Table, warnings: list[str] | None = None) 
 def empty_table(table: Table) -> pd.DataFrame:
     """The columns and dtypes that `read_table` gives, with no rows."""
     return _frame(table, {})
+
+
+def _numeric_columns(header: Header, table: Table) -> dict[int, Column]:
+    """By position."""
+    present = (column for column in table.columns if column.name in header.named)
+    numeric = {header.named[column.name]: column for column in present if column.kind in NUMERIC_KINDS}
+    return numeric | (dict.fromkeys(header.across.values(), table.across.value) if table.across else {})
 
 
 def _read_grid(source: Source, table: Table) -> Grid:

@@ -63,11 +63,18 @@ def read_table_set(
     for name, table in tables.items():
         try:
             frames[name] = (
-                read_table(sources[name], table, warnings) if name in sources else empty_table(table)
+                read_table(sources[name], table, warnings, sharing(sources, name))
+                if name in sources
+                else empty_table(table)
             )
         except InputError as error:
             faults += error.faults
     return frames, {name: sources[name].path if name in sources else f"{name}.csv" for name in tables}
+
+
+def sharing(sources: Mapping[str, Source], name: str) -> list[str]:
+    """The tables that are read from the same workbook as this one."""
+    return [other for other, source in sources.items() if source.content == sources[name].content]
 
 
 def match_names(frames: Frames, files: Mapping[str, str], tables: Mapping[str, Table]) -> Iterator[Fault]:

@@ -7,6 +7,7 @@ from datetime import date
 from typing import NamedTuple
 
 from emm.reading.cells import CellError, StoredTime, Unreadable, quoted, tidy, to_number
+from emm.reading.time_zones import FIXED_ZONE_HOURS
 
 MINUTES_PER_DAY = 1440
 _SERIAL_ZERO = date(1899, 12, 30).toordinal()  # spreadsheets count days from here
@@ -21,8 +22,9 @@ _DATE = re.compile(
 )
 _TIME = re.compile(
     r"(?:he? ?)?(?P<hour>\d{1,2})(?::?(?P<minute>[0-5]\d)(?::?(?P<second>[0-5]\d)(?:[.,]\d+)?)?)?"
-    r"(?: ?(?P<half>[ap])\.?m\.?)?(?: dst)?"
-    r" ?(?P<zone>z|utc|gmt)?(?:(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?",
+    r"(?: ?(?P<half>[ap])\.?m\.?)?(?: dst|x)?"
+    rf" ?(?P<zone>{'|'.join(FIXED_ZONE_HOURS)})?"
+    r"(?:(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?)?",
     re.ASCII,
 )
 
@@ -51,6 +53,11 @@ def puts_day_first(cells: Iterable[str]) -> bool:
     if open_example and not example_by_order:
         raise CellError(f"{quoted(open_example)} could have the day or the month first; write year-month-day")
     return True in example_by_order
+
+
+def has_dates_with_times(cells: Iterable[str]) -> bool:
+    """Whether the cells give both, and the time is not always midnight."""
+    return len({parts[7] for cell in cells if (parts := _DATE.fullmatch(_text(cell)))}) > 1
 
 
 def read_stamp(cell: str, day_first: bool, decimal_mark: str) -> Stamp:
@@ -111,7 +118,7 @@ def read_time_of_day(cell: str, decimal_mark: str) -> tuple[int, int | None]:
         hour = hour % 12 + 12 * (parts["half"] == "p")
     minute = 60 * hour + int(parts["minute"] or 0) + (int(parts["second"] or 0) >= 30)
     if not parts["sign"]:
-        return minute, 0 if parts["zone"] else None
+        return minute, 60 * FIXED_ZONE_HOURS[parts["zone"]] if parts["zone"] else None
     offset = 60 * int(parts["hours"]) + int(parts["minutes"] or 0)
     return minute, -offset if parts["sign"] == "-" else offset
 

@@ -9,8 +9,8 @@ from decimal import Decimal
 from typing import Any
 
 from emm.errors import Fault, InputError
-from emm.reading.cells import StoredNumber, StoredTime, Unreadable, fold
-from emm.reading.grid import MOST_CELLS, Grid, HeaderScore, Row
+from emm.reading.cells import StoredNumber, StoredTime, Unreadable, fold, shows_number
+from emm.reading.grid import HEADER_SEARCH_ROWS, MOST_CELLS, Grid, HeaderScore, Row
 from emm.reading.limits import TABLE_BYTES
 from emm.reading.source import Source
 
@@ -36,16 +36,15 @@ def read_workbook_grid(source: Source, table_name: str, header_score: HeaderScor
         _refuse_huge_archive(source)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions, which are not read
-            sheets = _candidate_sheets(source, table_name)
+            sheets, with_figures = _candidate_sheets(source, table_name)
     except InputError:
         raise
     except Exception:  # a damaged workbook fails in the zip, XML or openpyxl code, in any way
         raise InputError(Fault(source.path, f"is damaged or is not a workbook; {_SAVE_AGAIN}")) from None
-    if len(sheets) == 1:
-        return Grid(next(iter(sheets.values())), None)
-    with_header = [title for title, rows in sheets.items() if header_score(rows)]
+    with_header = [title for title, rows in sheets.items() if len(sheets) == 1 or header_score(rows)]
     if len(with_header) == 1:
-        return Grid(sheets[with_header[0]], None)
+        others = tuple(title for title in with_figures if title not in with_header)
+        return Grid(sheets[with_header[0]], None, others)
     titles = ", ".join(map(repr, with_header or sheets))
     cause = f"{'each' if with_header else 'none'} of the sheets {titles} holds the table's header"
     raise InputError(Fault(source.path, f"{cause}; name the sheet to read {table_name[:31]!r}"))
@@ -66,7 +65,8 @@ def _refuse_huge_archive(source: Source) -> None:
                     pass
 
 
-def _candidate_sheets(source: Source, table_name: str) -> dict[str, list[Row]]:
+def _candidate_sheets(source: Source, table_name: str) -> tuple[dict[str, list[Row]], list[str]]:
+    """The rows of each sheet that could be the table, and the titles of all sheets that hold figures."""
     import openpyxl  # slow to import, and most runs read only CSV
 
     # Only the two views together tell an empty cell from a formula that was never calculated.
@@ -77,7 +77,14 @@ def _candidate_sheets(source: Source, table_name: str) -> dict[str, list[Row]]:
     titles = [sheet.title for sheet in values.worksheets]
     names = (fold(table_name), fold(table_name[:31]))  # Excel cuts titles at 31 characters
     named = [title for title in titles if fold(title) in names]
-    return {title: _sheet_rows(source.path, values[title], formulas[title]) for title in named or titles}
+    sheets = {title: _sheet_rows(source.path, values[title], formulas[title]) for title in named or titles}
+    return sheets, [title for title in titles if len(titles) > 1 and _holds_figures(values[title])]
+
+
+def _holds_figures(sheet: Any) -> bool:
+    sheet.reset_dimensions()
+    rows = sheet.iter_rows(max_row=HEADER_SEARCH_ROWS, values_only=True)
+    return any(shows_number(str(cell)) for row in rows for cell in row if cell is not None)
 
 
 def _sheet_rows(path: str, values: Any, formulas: Any) -> list[Row]:

@@ -11,7 +11,7 @@ from emm.errors import Fault, InputError, refuse
 from emm.reading.hourly_reader import read_hourly
 from emm.reading.reader import fold
 from emm.reading.source import Source
-from emm.reading.table_set import match_names, read_table_set
+from emm.reading.table_set import match_names, read_table_set, sharing
 from emm.scenario.checks import check_tables
 from emm.scenario.hourly import match_series, use_load, use_renewables
 from emm.scenario.tables import TABLES
@@ -48,7 +48,9 @@ def read_tables(
     for name in _USE_HOURLY:
         files[name] = sources[name].path if name in sources else f"{name}.csv"
         try:
-            if name in sources and (file := read_hourly(sources[name], TABLES[name])):
+            if name in sources and (
+                file := read_hourly(sources[name], TABLES[name], warnings, sharing(sources, name))
+            ):
                 hourly[name] = file
         except InputError as error:
             faults += error.faults

@@ -9,10 +9,10 @@ import pandas as pd
 
 from emm.errors import Fault, suggestion
 from emm.reading.cells import fold
-from emm.reading.hourly_reader import HourlyFile
+from emm.reading.hourly_reader import HourlyFile, stated_unit
 from emm.scenario.checks import LOAD_OVER_MEAN, Frames
 from emm.scenario.hourly_points import load_points, month_hour_means, relative_sd, year_count
-from emm.scenario.tables import DAY_TYPES
+from emm.scenario.tables import DAY_TYPES, TABLES
 
 Key = tuple[str, ...]  # a region, or a region and a technology
 
@@ -37,11 +37,13 @@ def match_series(name: str, file: HourlyFile, frames: Frames, faults: list[Fault
         )
         noun = "region with a variable technology"
     known: dict[Key, set[Key]] = {}
-    for key, step, unit in product(keys, (1, -1), ((), ("mw",))):
-        known.setdefault(_words(" ".join(key[::step])) + unit, set()).add(key)
+    for key, step in product(keys, (1, -1)):
+        known.setdefault(_words(" ".join(key[::step])), set()).add(key)
     labels: dict[Key, str] = {}
     for label in (*file.series, *file.notes):
         found = known.get(_words(label), set())
+        if not found and stated_unit(label, f"{TABLES[name].values[0].unit} or MWh"):
+            found = known.get(_words(label)[:-1], set())
         found = {key for key in found if fold(" ".join(key)) == fold(label)} or found
         if label in file.notes:
             cause = "holds no number" if found else None
