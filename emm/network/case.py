@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -74,9 +75,13 @@ class Case:
             )
 
 
-def load_case(case: str | os.PathLike[str], tables: str | os.PathLike[str] | None = None) -> Case:
+def load_case(
+    case: str | os.PathLike[str], tables: str | os.PathLike[str] | Mapping[str, Any] | None = None
+) -> Case:
     """`case` is a MATPOWER file, a folder or a bundled name. `tables` is a folder of further study tables."""
     file = StudyFile(case, "case.yaml")
+    if isinstance(tables, Mapping):  # files or DataFrames, by table name
+        return read_case(file, file.settings(StudySettings, {"tables": tables}), STUDY_TABLES)
     return read_case(file, file.settings(StudySettings), STUDY_TABLES, tables)
 
 
@@ -95,7 +100,7 @@ def read_case(
     cause = "has no effect: the MATPOWER file gives this table"
     faults += [Fault(source.path, cause) for name, source in sources.items() if name not in declared]
     if tables is not None:
-        more = find_sources(Path(tables), beside, faults)
+        more = find_sources(Path(tables), beside, faults, warnings=file.warnings)
         sources |= more
         if not more:
             faults.append(Fault(str(tables), f"has none of the tables {', '.join(beside)}"))

@@ -14,6 +14,7 @@ from emm.network.matpower_file import is_mat_file
 from emm.reading import limits
 from emm.reading.bundled import INPUT_DATA
 from emm.reading.declaration import Table
+from emm.reading.given import table_source
 from emm.reading.layers import Layer, dotted_layer, resolve
 from emm.reading.settings import Section
 from emm.reading.source import Source, read_source
@@ -59,6 +60,8 @@ class StudyFile:
             path /= "inputs"
         self.file_name = file_name
         self.warnings: list[str] = []  # about the folder and its tables, as they are read
+        self._replaced: dict[str, Any] = {}
+        self._known: set[str] = set()
         self.name = _folder_name(path) if path.is_dir() else path.stem
         self.folder: Path | None = path
         self.path, self._matpower = path / file_name, path / MATPOWER_FILE
@@ -71,6 +74,15 @@ class StudyFile:
             refuse(self._misnamed(path))
 
     def settings(self, model: type[Model], overrides: Mapping[str, Any] | None = None) -> Model:
+        """`tables` and `tables.NAME` among the overrides replace tables of the folder."""
+        others = {}
+        for key, value in (overrides or {}).items():
+            if key == "tables" and isinstance(value, Mapping):
+                self._replaced |= value
+            elif key.startswith("tables."):
+                self._replaced[key.removeprefix("tables.")] = value
+            else:
+                others[key] = value
         layers = [Layer(str(self.path), self._values(self.path))]
         if self.file_name in _SAME_NETWORK:
             (other,) = (self.path.with_name(name) for name in _SAME_NETWORK if name != self.file_name)
@@ -78,11 +90,22 @@ class StudyFile:
                 key: value for key, value in self._values(other).items() if key in StudySettings.model_fields
             }
             layers.insert(0, Layer(str(other), shared))
-        return resolve([*layers, *(dotted_layer(*pair) for pair in (overrides or {}).items())], model)
+        return resolve([*layers, *(dotted_layer(*pair) for pair in others.items())], model)
 
     def sources(self, tables: Mapping[str, Table], faults: list[Fault]) -> dict[str, Source]:
         """The folder may also hold another command's tables, whose names are fairly like these."""
-        return find_sources(self.folder, tables, faults, likeness=0.75) if self.folder else {}
+        self._known |= set(tables)
+        refuse(
+            Fault(f"tables.{name}", f"unknown table; {suggestion(str(name), tables)}")
+            for name in self._replaced
+            if name not in self._known
+        )
+        replaced = {
+            name: Path(given) if isinstance(given, str | os.PathLike) else table_source(given, tables[name])
+            for name, given in self._replaced.items()
+            if name in tables
+        }
+        return find_sources(self.folder, tables, faults, replaced, likeness=0.75, warnings=self.warnings)
 
     def matpower(self, settings: StudySettings) -> Source | None:
         paths = [self._matpower, self.folder / MAT_FILE] if self.folder else [self._matpower]

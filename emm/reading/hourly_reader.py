@@ -16,12 +16,12 @@ from emm.reading.header import Header, data_rows
 from emm.reading.hourly_clock import Clock
 from emm.reading.hourly_times import read_clock
 from emm.reading.own_use import zero_own_use
+from emm.reading.source import Source
 from emm.reading.stated_units import StatedUnits, is_unit_header, take_unit_row
 from emm.reading.time_headers import is_daylight_flag, is_zone_header, time_name
 from emm.reading.time_zones import FIXED_ZONE_HOURS
 from emm.reading.units import unit_factor, unit_words
 from emm.reading.unused import unused_columns, unused_sheets, without_notes
-from emm.reading.source import Source
 from emm.reading.workbook import is_workbook, read_workbook_grid
 
 _MOST_COLUMNS = 2000  # a year of them is far past the limit on cells

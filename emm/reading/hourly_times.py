@@ -22,8 +22,8 @@ from emm.reading.time_headers import DATE_PARTS, DATED, TIMED, is_zone_header, t
 from emm.reading.time_zones import zone_hours
 from emm.reading.timestamps import (
     Stamp,
-    has_dates_with_times,
     day_of,
+    has_dates_with_times,
     puts_day_first,
     read_stamp,
     read_time_of_day,

@@ -2,11 +2,12 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from emm.formats import check_format_version
-from emm.reading.validation import Model, validate
+from emm.reading.source import Source
+from emm.reading.validation import Model, validate, without_blanks
 
 
 @dataclass(frozen=True)
@@ -14,6 +15,7 @@ class Layer:
     origin: str
     values: dict[str, Any]
     dots: int = 0  # in an override's key
+    sources: dict[str, Source] = field(default_factory=dict)  # the tables that it gives as DataFrames
 
 
 def origin_of(key: str, layers: list[Layer]) -> str:
@@ -43,7 +45,7 @@ def dotted_layer(key: str, value: Any, origin: str = "--set") -> Layer:
 def resolve(layers: list[Layer], model: type[Model]) -> Model:
     merged: dict[str, Any] = {}
     for layer in layers:
-        merged = _merged(merged, layer.values)
+        merged = _merged(merged, without_blanks(model, layer.values))
     return validate(model, merged, lambda key: origin_of(key, layers))
 
 

@@ -15,8 +15,8 @@ from emm.reading.declaration import Column, Table
 from emm.reading.grid import Grid, Row, read_text_grid
 from emm.reading.header import Header, best_header_score, data_rows, find_header, holds_header
 from emm.reading.hourly_reader import HourlyFile, read_hourly
-from emm.reading.source import Source
 from emm.reading.own_use import zero_own_use
+from emm.reading.source import Source
 from emm.reading.stated_units import StatedUnits, is_unit_header, take_unit_row
 from emm.reading.unused import unused_columns, unused_sheets, without_notes
 from emm.reading.workbook import is_workbook, read_workbook_grid

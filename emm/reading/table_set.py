@@ -2,7 +2,7 @@
 
 import difflib
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -15,31 +15,34 @@ from emm.reading.source import Source, read_source
 
 Frames = dict[str, pd.DataFrame]
 _SUFFIXES = (".csv", ".xlsx")
+_UNREAD_SUFFIXES = (".xls", ".xlsm", ".xlsb", ".ods", ".numbers", ".tsv", ".txt", ".parquet", ".gz", ".zip")
 
 
 def find_sources(
-    folder: Path,
+    folder: Path | None,
     tables: Mapping[str, Table],
     faults: list[Fault],
-    replaced: Mapping[str, str] | None = None,
+    replaced: Mapping[str, Path | Source] | None = None,
     likeness: float = 0.6,
+    warnings: list[str] | None = None,
 ) -> dict[str, Source]:
-    """The content of each table that is in the folder, or that `replaced` names a file for.
+    """The content of each table that is in the folder, or that `replaced` gives.
 
     Another file is taken for a misspelling if its name has this `likeness` to an absent table's.
     """
     replaced = replaced or {}
-    if not folder.is_dir():
+    if folder and not folder.is_dir():
         raise InputError(Fault(str(folder), "is no folder"))
-    files = [path for path in sorted(folder.iterdir()) if path.suffix.lower() in _SUFFIXES]
+    beside = sorted(folder.iterdir()) if folder else []
+    files = [path for path in beside if path.suffix.lower() in _SUFFIXES]
     faults += _stray_files(files, tables, replaced, likeness)
     sources = {}
     for name, table in tables.items():
-        found = (
-            [Path(replaced[name])]
-            if name in replaced
-            else [path for path in files if path.stem.lower() == name]
-        )
+        given = replaced.get(name)
+        if isinstance(given, Source):
+            sources[name] = given
+            continue
+        found = [given] if given else [path for path in files if path.stem.lower() == name]
         if len(found) > 1:
             faults.append(Fault(str(found[0]), f"{found[1].name} holds the same table; remove one of them"))
         elif found:
@@ -47,8 +50,12 @@ def find_sources(
                 sources[name] = read_source(found[0], limits.TABLE_BYTES)
             except InputError as error:
                 faults += error.faults
-        elif not table.optional:
-            faults.append(Fault(str(folder / f"{name}.csv"), "this table is missing"))
+        elif folder and not table.optional:
+            others = [path.name for path in beside if _table_meant(path, [name])]
+            advice = f"; {others[0]} is not read: {_how_to_save(name)}" if others else ""
+            faults.append(Fault(str(folder / f"{name}.csv"), f"this table is missing{advice}"))
+    if warnings is not None:
+        warnings += _unread_tables(beside, tables, sources)
     return sources
 
 
@@ -109,13 +116,43 @@ def row_faults(file: str, rows: pd.DataFrame, column: str | None, cause: str) ->
         yield Fault(file, cause.format(**row), row["row"] or None, column)
 
 
+def _unread_tables(
+    beside: list[Path], tables: Collection[str], sources: Mapping[str, Source]
+) -> Iterator[str]:
+    """An edit that was saved under another name or in another format would change nothing, without a word."""
+    used = {os.path.abspath(source.path) for source in sources.values()}
+    for path in beside:
+        is_table = path.suffix.lower() in _SUFFIXES and path.stem.lower() in tables
+        if is_table or os.path.abspath(path) in used or not (name := _table_meant(path, tables)):
+            continue
+        if name in sources:
+            yield f"{path} is not used: the {name} table is read from {Path(sources[name].path).name}"
+        else:
+            yield f"{path} is not used: if it is the {name} table, {_how_to_save(name)}"
+
+
+def _table_meant(path: Path, tables: Collection[str]) -> str | None:
+    """The table whose name a file's begins with, or is close to if it has a format that is not read."""
+    if path.name.startswith(("~", ".")) or not path.is_file():
+        return None
+    stem = fold(path.name.partition(".")[0].replace("-", " "))
+    names = [name for name in tables if stem.startswith(name)]
+    if not names and path.suffix.lower() in _UNREAD_SUFFIXES:
+        names = difflib.get_close_matches(stem, tables, n=1, cutoff=0.8)
+    return max(names, key=len, default=None)
+
+
+def _how_to_save(name: str) -> str:
+    return f"save it as {name}.csv or {name}.xlsx"
+
+
 def _stray_files(
-    files: list[Path], tables: Mapping[str, Table], replaced: Mapping[str, str], likeness: float
+    files: list[Path], tables: Mapping[str, Table], replaced: Mapping[str, Path | Source], likeness: float
 ) -> Iterator[Fault]:
     """A misnamed optional table would otherwise be left out without a word."""
     present = {path.stem.lower() for path in files}
     absent = [name for name in tables if name not in present and name not in replaced]
-    named = {os.path.abspath(file) for file in replaced.values()}
+    named = {os.path.abspath(file) for file in replaced.values() if isinstance(file, Path)}
     for path in files:
         # `fuel_prices (1)` is more likely a copy of a table that is there than a misspelling of another.
         copied = [name for name in tables if name in present and path.stem.lower().startswith(name)]

@@ -30,9 +30,9 @@ def without_notes(
         is_sentence = len(_WORD.findall(filled[0])) >= _SENTENCE_WORDS
         if _NOTE_LABEL.match(filled[0]):
             first = at
-        elif any(shows_number(cells[n]) for n in numeric if n < len(cells)):
-            break
-        elif len(filled) > 1 and not (is_sentence and len(cells) != len(header.row.cells)):
+        elif any(shows_number(cells[n]) for n in numeric if n < len(cells)) or (
+            len(filled) > 1 and not (is_sentence and len(cells) != len(header.row.cells))
+        ):
             break
         elif name_suffices:
             first = at if is_sentence and _NOTE_MARK.match(filled[0]) else first

@@ -30,13 +30,26 @@ _EXPECTED = {  # by pydantic's type of error
 def validate(model: type[Model], values: Mapping[str, Any], origin: Callable[[str], str]) -> Model:
     """`origin` names the file or flag that gave a dotted key."""
     try:
-        return model.model_validate(values)
+        return model.model_validate(without_blanks(model, values))
     except ValidationError as error:
         errors = error.errors()
         # pydantic drops a list's bad items and then finds it too short.
         with_bad_item = {found["loc"][:-1] for found in errors}
         errors = [e for e in errors if e["type"] != "too_short" or e["loc"] not in with_bad_item]
         raise InputError(*(_fault(model, found, origin) for found in errors)) from None
+
+
+def without_blanks(model: type[BaseModel], values: Mapping[str, Any]) -> dict[str, Any]:
+    """A blank text, list or section is as if left out. A blank figure or choice may be a forgotten one."""
+    kept = {}
+    for key, value in values.items():
+        default = model.model_fields[key].default if key in model.model_fields else None
+        is_section = isinstance(default, BaseModel)
+        if isinstance(default, BaseModel) and isinstance(value, Mapping):
+            kept[key] = without_blanks(type(default), value)
+        elif value is not None or not (is_section or default in ("", (), {}) or key == "format_version"):
+            kept[key] = value
+    return kept
 
 
 def dotted_fields(model: type[BaseModel], prefix: str = "") -> Iterator[tuple[str, FieldInfo]]:

@@ -6,12 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from emm.errors import Fault, InputError, suggestion
 from emm.formats import check_format_version
 from emm.reading import limits
+from emm.reading.given import frame_source
 from emm.reading.layers import Layer, dotted_layer, origin_of
 from emm.reading.source import read_source
-from emm.reading.validation import validate
+from emm.reading.validation import validate, without_blanks
 from emm.reading.yaml_loader import load_yaml
 from emm.scenario.bundled import bundled_data_sets, bundled_scenarios
 from emm.scenario.settings import Settings
@@ -62,14 +65,19 @@ def file_layers(path: Path) -> list[Layer]:
 def override_layer(key: str, value: Any, origin: str = "--set", folder: Path = Path()) -> Layer:
     """One `--set`. Its paths are relative to `folder`."""
     layer = dotted_layer(key, value, origin)
-    return replace(layer, values=_anchored(layer.values, folder))
+    values, sources = _anchored(layer.values, folder), {}
+    for name, given in values["tables"].items() if isinstance(values.get("tables"), dict) else ():
+        if isinstance(given, pd.DataFrame):
+            sources[name] = frame_source(given, name)
+            values["tables"][name] = sources[name].path
+    return replace(layer, values=values, sources=sources)
 
 
 def resolve_settings(layers: list[Layer]) -> Settings:
     """A schedule replaces the one below it, but a dotted key such as `frmarg.TRE` changes one entry."""
     merged: dict[str, Any] = {}
     for layer in layers:
-        merged = _merged(merged, layer.values, layer.dots)
+        merged = _merged(merged, without_blanks(Settings, layer.values), layer.dots)
     return validate(Settings, merged, lambda key: origin_of(key, layers))
 
 

@@ -86,14 +86,15 @@ def scenario_from(path: Path, layers: list[Layer]) -> Scenario:
         for cause in option_faults({option: value})
     )
     name = path.resolve().parent.name if path.stem == "scenario" else path.stem
-    sources = _table_sources(folder, resolved, layers)
+    unread: list[str] = []
+    sources = _table_sources(folder, resolved, layers, unread)
     tables, warnings = read_tables(tuple(sources.items()), data_set.base_year, data_set.optional_names)
     causes = check_settings(resolved, data_set.base_year, tables)
     refuse(Fault(origin_of(key, layers), f"{key}: {cause}") for key, cause in causes)
     settings = _with_data_defaults(respelt(resolved, tables), data_set, tables)
     files = {table: source.path for table, source in sources.items()}
     warnings = (
-        *_unused_copies(folder, sources),
+        *unread,
         *_overruled_shapes(settings, sources, tables),
         *assumptions_in_history(settings, tables, files, data_set.base_year),
         *warnings,
@@ -155,7 +156,9 @@ def _data_folder(data: str, origin: str) -> Path:
     return bundled.get(data, Path(data))
 
 
-def _table_sources(folder: Path, settings: Settings, layers: list[Layer]) -> dict[str, Source]:
+def _table_sources(
+    folder: Path, settings: Settings, layers: list[Layer], warnings: list[str]
+) -> dict[str, Source]:
     faults = [
         Fault(
             origin_of(f"tables.{name}", layers), f"tables.{name}: unknown table; {suggestion(name, TABLES)}"
@@ -163,20 +166,11 @@ def _table_sources(folder: Path, settings: Settings, layers: list[Layer]) -> dic
         for name in settings.tables
         if name not in TABLES
     ]
-    sources = find_sources(folder, TABLES, faults, settings.tables)
+    frames = {source.path: source for layer in layers for source in layer.sources.values()}
+    replaced = {name: frames.get(file) or Path(file) for name, file in settings.tables.items()}
+    sources = find_sources(folder, TABLES, faults, replaced, warnings=warnings)
     refuse(faults)
     return sources
-
-
-def _unused_copies(folder: Path, sources: dict[str, Source]) -> Iterator[str]:
-    """An edit that was saved under another name would otherwise change nothing, without a word."""
-    used = {os.path.abspath(source.path) for source in sources.values()}
-    for path in sorted(folder.iterdir()):
-        names = [name for name in sources if path.name.lower().startswith(name)]
-        if names and path.is_file() and os.path.abspath(path) not in used:
-            name = max(names, key=len)
-            if Path(sources[name].path).parent == folder:
-                yield f"{path} is not used: the {name} table is read from {Path(sources[name].path).name}"
 
 
 def _overruled_shapes(

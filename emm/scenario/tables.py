@@ -328,7 +328,7 @@ _SUPPLY = (
         "renewable_shapes",
         "Mean output of variable plants by month and hour.",
         (REGION, TECHNOLOGY, MONTH),
-        across=BY_HOUR,
+        across=replace(BY_HOUR, value=replace(BY_HOUR.value, is_metered=True)),
         optional=True,
     ),
     Table(
@@ -453,6 +453,7 @@ _HISTORY = (
 )
 
 _SERIES_AND_TIME = (_name("series", "Header of the column"), Column("time", "Beginning of the hour", "text"))
+_OUTPUT = _number("output", "Mean output in the hour; only its shape is used", f"MW or {SHARE}", 0, 1e7)
 _HOURLY = (
     Table(
         "hourly_load",
@@ -467,7 +468,7 @@ _HOURLY = (
         "hourly_renewables",
         "A year of hourly wind and solar output, which replaces its plants' rows of `renewable_shapes`.",
         _SERIES_AND_TIME,
-        (_number("output", "Mean output in the hour; only its shape is used", f"MW or {SHARE}", 0, 1e7),),
+        (replace(_OUTPUT, is_metered=True),),
         optional=True,
         hourly_columns="a column for each region and technology",
         series_keys=("region", "technology"),

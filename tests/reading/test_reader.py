@@ -146,7 +146,7 @@ def test_another_number_settles_the_decimal_mark():
         (PLANTS, "A,1\n", "has no header"),
         (PLANTS, "region,cost\nA,1", "'cost_usd' is missing; is 'cost' meant"),
         (PLANTS, "region,cost_usd,outage_rte\nA,1,0", "did you mean 'outage_rate'"),
-        (PLANTS, "region,cost_usd,Outage rate (%)\nA,1,0", "did you mean 'outage_rate'"),
+        (PLANTS, "region,cost_usd,Outage rate (h)\nA,1,0", "did you mean 'outage_rate'"),
         (PLANTS, "region,cost_usd,Cost USD\nA,1,2", "repeated: columns 2 and 3"),
         (PLANTS, "region;cost_usd\nA;1,234", "could be 1.234 or 1234"),
         (PLANTS, "region\tcost_usd\nA\t1.234", "could be 1.234 or 1234"),

@@ -1,6 +1,8 @@
 """Nodal prices."""
 
 import os
+from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from pydantic import Field
@@ -28,7 +30,7 @@ class _Options(Section):
 def opf(
     case: str | os.PathLike[str],
     *,
-    tables: str | os.PathLike[str] | None = None,
+    tables: str | os.PathLike[str] | Mapping[str, Any] | None = None,
     n_1: bool = False,
     rating_factor: float = 1.0,
     emergency_factor: float | None = None,
@@ -40,9 +42,9 @@ def opf(
 ) -> Study:
     """Solve the DC optimal power flow of a MATPOWER file, a folder of tables or a bundled case.
 
-    `tables` is a folder with hours, outages, interfaces or reserves. `n_1` secures the dispatch against each
-    line outage, after which limits are `emergency_factor` (by default `rating_factor`) times the ratings.
-    With `voll`, load can be shed at that price.
+    `tables` is a folder with hours, outages, interfaces or reserves, or DataFrames or files by table name.
+    `n_1` secures the dispatch against each line outage, after which limits are `emergency_factor`
+    (by default `rating_factor`) times the ratings. With `voll`, load can be shed at that price.
     """
     given = {"n_1": n_1, "rating_factor": rating_factor, "emergency_factor": emergency_factor}
     options = validate(
