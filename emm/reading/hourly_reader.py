@@ -1,6 +1,7 @@
 """Read a table that has a row for each hour and a column for each series."""
 
 import re
+from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 
@@ -49,8 +50,7 @@ def read_hourly(
     if not _header_score(grid.rows):
         cause = f"expected a header that names a `time` or `hour` column, then {table.hourly_columns}"
         raise InputError(Fault(path, f"{'has no time column' if grid.rows else 'is empty'}; {cause}"))
-    # Of equals the last, as a line such as "Date, 1 May" can stand above the header.
-    header = Header(max(reversed(grid.rows[:HEADER_SEARCH_ROWS]), key=_row_score))
+    header = Header(_header_row(grid.rows[:HEADER_SEARCH_ROWS]))
     faults: list[Fault] = []
     if _row_score(header.row) > _MOST_COLUMNS:
         raise InputError(
@@ -128,6 +128,17 @@ def _zones_in_titles(path: str, grid: Grid, header: Header) -> Iterator[str]:
             if word.lower() in FIXED_ZONE_HOURS:
                 cause = f"the title says {word}, but the times are read as local; add a `timezone` column"
                 yield str(Fault(path, cause, row.number))
+
+
+def _header_row(rows: list[Row]) -> Row:
+    """Of equals the last, as a line such as "Date, 1 May" can stand above the header."""
+    counts = Counter(cell for row in rows for cell in set(row.cells))
+
+    def score(row: Row) -> int:
+        # A zone such as "Central Time" reads like a header, but stands in every row.
+        return _row_score(row) if any(counts[cell] <= 2 and time_name(cell) for cell in row.cells) else 0
+
+    return max(reversed(rows), key=lambda row: (score(row), _row_score(row)))
 
 
 def _row_score(row: Row) -> int:

@@ -142,7 +142,9 @@ def test_regions_without_a_series_keep_their_shapes():
     scenario = load(text, regions=("Cape", "Isle"))
     assert (factors(scenario, region="Cape") == 1).all()
     assert factors(scenario).max() == pytest.approx(MW.max() / MW.mean())
-    assert not scenario._warnings
+    assert [warning.partition(": ")[2] for warning in scenario._warnings] == [
+        "the column 'Total' is not used"
+    ]
     Path("inputs/load_shapes.csv").unlink()
     with pytest.raises(InputError, match=r"no row for region Cape, and .*hourly_load\.csv has no column"):
         emm.load_scenario("scenario.yaml")
@@ -159,7 +161,7 @@ REFUSALS = {
     "has the day first, but": lambda: "time,Isle\n13/02/2023 00:00,1\n02/14/2023 00:00,1",
     "row 2, column time: has no offset": lambda: with_line(STAMPED, 3, "2023-01-01 01:00Z,1000"),
     "give one mean for each hour": lambda: "time,Isle\n2023-01-01 00:00,1\n2023-01-01 00:15,1",
-    "write a time zone as an offset": lambda: "time,Isle\n2023-01-01 00:00 CST,1",
+    "write a time zone as an offset": lambda: "time,Isle\n2023-01-01 00:00 IST,1",
     "which is no date": lambda: "time,Isle\n2023-02-29 00:00,1",
     "add the time, or a column named hour": lambda: text_of("date", datetime.date),
     "found 'Total'": lambda: STAMPED + "Total,9198000",
