@@ -3,6 +3,7 @@
 A job goes out whole and its result comes back whole, so workers need no disk.
 """
 
+import contextlib
 import itertools
 import logging
 import multiprocessing.connection
@@ -114,10 +115,25 @@ def _connect(address: str) -> Any:
         raise InputError(Fault("--scheduler", f"no Dask scheduler answers at {address}: {error}")) from None
 
 
+@contextlib.contextmanager
+def _without_dask_tracebacks() -> Iterator[None]:
+    """Dask's client logs pages of them when it loses its scheduler, which we say in a line."""
+
+    def is_plain(record: logging.LogRecord) -> bool:
+        return not record.exc_info
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(is_plain)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_plain)
+
+
 def _on_cluster(
     work: Callable[[Job], Result], jobs: Sequence[Job], address: str
 ) -> Iterator[tuple[int, Result | str]]:
-    with _connect(address) as client:
+    with _without_dask_tracebacks(), _connect(address) as client:
         try:
             yield from _through(client, work, jobs, address)
         except Exception as error:
