@@ -64,6 +64,9 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     frames = case.frames
     buses, generators = frames["buses"], frames["generators"]
     area = buses.set_index("bus").area
+    endless = generators[(generators.quadratic_usd_per_mw2h > 0) & generators.get("is_unlimited", False)]
+    cause = "generator {generator} needs finite limits, since its quadratic cost is bid from one to the other"
+    refuse(row_faults(case.files["generators"], endless, None, cause))
 
     units = _with_defaults("units", frames["units"], generators.generator)
     units = units.iloc[positions(generators.generator, units.generator)].reset_index(drop=True)

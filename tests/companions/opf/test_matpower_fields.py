@@ -114,6 +114,12 @@ def test_wheeling_names_what_it_leaves_out():
     assert "ANGMIN" in said and "mpc.N" in said and "infinite limit" in said
 
 
+def test_a_market_cannot_bid_a_quadratic_cost_without_end():
+    path = written(gen=[gen(1, math.inf), gen(2)], gencost=[[2, 0, 0, 3, 0.1, 15, 0], COSTS[1]])
+    with pytest.raises(emm.InputError, match="row 3: generator 1 needs finite limits"):
+        emm.market(path, {"days": 1}, save=False)
+
+
 def test_a_study_of_a_mat_file_repeats_itself():
     first = emm.opf(written(".mat"), out="first")
     assert Path("first/inputs/case.mat").exists()
