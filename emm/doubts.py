@@ -1,7 +1,6 @@
 """Signs of a slip in input that is allowed. Every threshold is a judgement, listed in docs/warnings.md."""
 
 import difflib
-import os
 import re
 from collections.abc import Iterator, Sequence
 
@@ -72,7 +71,7 @@ def _is_one_slip(name: str, other: str) -> bool:
     if len(words) != len(others) or len(differing) != 1:
         return False
     short, long = sorted(differing[0], key=len)
-    at = len(os.path.commonprefix([short, long]))
+    at = next((at for at, letter in enumerate(short) if letter != long[at]), len(short))
     if len(long) < _SHORTEST_WORD:
         return False
     if len(short) < len(long):

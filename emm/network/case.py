@@ -12,6 +12,7 @@ from scipy import sparse
 
 from emm.errors import Fault, refuse, suggestion
 from emm.network.costs import offers_at_cost
+from emm.network.doubts import network_doubts
 from emm.network.grid import DcLines, Interfaces, Network, Offers, Reserves, positions
 from emm.network.matpower import NO_LIMIT_MW, read_matpower
 from emm.network.program import Hour
@@ -116,7 +117,7 @@ def read_case(
     refuse(faults)
     inputs = file.stored(settings, matpower) | stored_tables(sources)
     case = _built(file.name, settings.description, frames, files, inputs, base_mva)
-    return replace(case, warnings=(*file.warnings, *case.warnings))
+    return replace(case, warnings=(*file.warnings, *case.warnings, *network_doubts(frames, files)))
 
 
 def network_of(buses: pd.DataFrame, lines: pd.DataFrame, base_mva: float) -> Network:

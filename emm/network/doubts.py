@@ -18,6 +18,7 @@ _SIZES = (
     ("load_factors", "factor", "a multiple of load"),
 )
 _NO_LIMIT_MW = (999, 9900, 9999, 99_999, 999_999)  # as case files often write it
+_NO_COST_USD_PER_MWH = 0.001  # likewise
 _BALANCE_FACTOR = 50  # between load and capacity
 
 
@@ -25,7 +26,8 @@ def network_doubts(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     for table, column, unit in _SIZES:
         rows = frames[table]
         if column in rows:
-            yield from odd_sizes(files[table], rows[~rows[column].isin(_NO_LIMIT_MW)], column, unit)
+            is_token = rows[column].isin((*_NO_LIMIT_MW, _NO_COST_USD_PER_MWH))
+            yield from odd_sizes(files[table], rows[~is_token], column, unit)
     buses, generators = frames["buses"], frames["generators"]
     yield from misspellings(files["buses"], buses, "area")
     capacity_mw = generators.max_mw[~generators.max_mw.isin(_NO_LIMIT_MW)].clip(lower=0).sum()

@@ -13,6 +13,8 @@ from emm.reading.reader import fold
 from emm.reading.source import Source
 from emm.reading.table_set import match_names, read_table_set, sharing
 from emm.scenario.checks import check_tables
+from emm.scenario.doubts.data_set import table_doubts
+from emm.scenario.doubts.shapes import series_doubts
 from emm.scenario.hourly import match_series, use_load, use_renewables
 from emm.scenario.tables import TABLES
 
@@ -70,6 +72,8 @@ def read_tables(
             *check_tables(frames, files, base_year),
         ]
     )
+    warnings += table_doubts(frames, files)
+    warnings += [doubt for file in hourly.values() for doubt in series_doubts(file)]
     return DataSet(frames, (*warnings, *(each for each in found if isinstance(each, str))))
 
 

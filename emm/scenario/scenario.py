@@ -21,6 +21,8 @@ from emm.reading.yaml_loader import dump_yaml, load_yaml
 from emm.scenario.bundled import bundled_data_sets
 from emm.scenario.checks import check_settings, respelt
 from emm.scenario.dataset import read_tables
+from emm.scenario.doubts.settings import setting_doubts
+from emm.scenario.doubts.unused import unused_files
 from emm.scenario.history import assumptions_in_history, last_actual_year
 from emm.scenario.hourly import NO_ROW
 from emm.scenario.layers import file_layers, find_scenario, override_layer, resolve_settings
@@ -98,6 +100,8 @@ def scenario_from(path: Path, layers: list[Layer]) -> Scenario:
         *_overruled_shapes(settings, sources, tables),
         *assumptions_in_history(settings, tables, files, data_set.base_year),
         *warnings,
+        *unused_files(path, folder, sources),
+        *setting_doubts(settings, tables, files, data_set.base_year),
     )
     return Scenario(name, settings, data_set, sources, warnings)
 

@@ -16,12 +16,16 @@ def system_doubts(units_file: str, units: pd.DataFrame, load_file: str, load: pd
     yield from odd_sizes(units_file, units, "capacity_mw", "MW")
     mw, capacity_mw = load.load_mw.to_numpy(), units.capacity_mw.sum()
     median_mw = load.load_mw[mw > 0].median()
-    if capacity_mw and (median_mw > _BALANCE_FACTOR * capacity_mw or median_mw < capacity_mw / _BALANCE_FACTOR):
+    if capacity_mw and (
+        median_mw > _BALANCE_FACTOR * capacity_mw or median_mw < capacity_mw / _BALANCE_FACTOR
+    ):
         cause = f"the median load is {median_mw:,.6g} MW, but {units_file} has {capacity_mw:,.6g} MW"
         yield str(Fault(load_file, f"{cause}; check that both are in MW", column="load_mw"))
     if len(mw) >= 24 and mw.any():
-        cause = f"found {{load_mw:,.6g}}, against a median of {median_mw:,.6g} MW; check for a gap or another unit"
-        yield from doubt(load_file, load[~(load.load_mw / median_mw).between(*_HOUR_FACTORS)], "load_mw", cause)
+        cause = f"found {{load_mw:,.6g}}, against a median of {median_mw:,.6g} MW; check for a gap or a unit"
+        yield from doubt(
+            load_file, load[~(load.load_mw / median_mw).between(*_HOUR_FACTORS)], "load_mw", cause
+        )
     yield from stuck_run(load_file, mw, load.row.to_numpy(), "load_mw")
     days = mw[: len(mw) // 24 * 24].reshape(-1, 24)
     if len(days) >= _LEAST_DAYS and (clock := load_clock_doubt(days.mean(axis=0))):

@@ -5,6 +5,7 @@ import os
 import numpy as np
 import pandas as pd
 
+from emm.companions.adequacy.doubts import system_doubts
 from emm.errors import Fault, InputError, refuse
 from emm.reading.declaration import Column, Table
 from emm.reading.given import table_source
@@ -29,18 +30,20 @@ def read_system(
     """The units, and the load in MW in order of hour. The faults of both are raised together."""
     faults: list[Fault] = []
     try:
-        fleet = read_table(table_source(units, UNITS), UNITS, warnings)
+        fleet = read_table(units_source := table_source(units, UNITS), UNITS, warnings)
     except InputError as error:
         faults += error.faults
     try:
-        load_mw = _hourly_load_mw(table_source(load, LOAD), warnings)
+        hours = _hourly_load(load_source := table_source(load, LOAD), warnings)
     except InputError as error:
         faults += error.faults
     refuse(faults)
-    return fleet, load_mw
+    if warnings is not None:
+        warnings += system_doubts(units_source.path, fleet, load_source.path, hours)
+    return fleet, hours.load_mw.to_numpy()
 
 
-def _hourly_load_mw(source: Source, warnings: list[str] | None) -> np.ndarray:
+def _hourly_load(source: Source, warnings: list[str] | None) -> pd.DataFrame:
     load = read_table(source, LOAD, warnings).sort_values("hour")
     hours, rows = load["hour"].to_numpy(), load["row"].to_numpy()
     refuse(
@@ -52,4 +55,4 @@ def _hourly_load_mw(source: Source, warnings: list[str] | None) -> np.ndarray:
         )
         for at in np.flatnonzero(np.diff(hours) > 1) + 1
     )
-    return load["load_mw"].to_numpy()
+    return load

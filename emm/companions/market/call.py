@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from emm.companions.market.doubts import study_doubts
 from emm.companions.market.outputs import market_tables
 from emm.companions.market.page import market_page
 from emm.companions.market.power import market_power
@@ -67,7 +68,7 @@ def market(
         },
     }
     warnings = [*loaded.case.warnings, *unlimited_generators(loaded.case), *unsettled_dc_costs(loaded.case)]
-    warnings += _shortfalls(loaded, tables)
+    warnings += [*study_doubts(loaded), *_shortfalls(loaded, tables)]
     if at_cost is not tables:
         warnings += [f"With bids at cost: {warning}" for warning in _shortfalls(loaded, at_cost)]
     if loaded.case.reserves:

@@ -12,6 +12,7 @@ from emm.companions.scarcity.options import read_options
 from emm.companions.scarcity.ordc_page import ordc_page
 from emm.companions.scarcity.reserve_curve import LEAST_USD_PER_MWH, ReserveCurve
 from emm.companions.scarcity.shocks import Convolved, Mixed, Normal, Shock, failure_chance
+from emm.doubts import odd_sizes
 from emm.errors import Fault, InputError
 from emm.network.tables import WHOLE_SYSTEM
 from emm.reading.declaration import SHARE, Column
@@ -48,6 +49,7 @@ _RUN = {"region": None, "year": None, "voll": None}
 
 _USUAL_STEPS, _MOST_STEPS, _QUOTED_STEPS = 200, 2000, 8
 _MOST_REACH_MW = 1e7  # that `emm opf` reads
+_LEAST_LOAD_SHARE = 0.02  # of capacity
 _NOTABLE_VARIABLE_SHARE = 0.25  # of load
 
 
@@ -157,10 +159,16 @@ def _from_parameters(options: dict[str, Any]) -> _Basis:
 def _from_units(units: str | os.PathLike[str] | pd.DataFrame, options: dict[str, Any]) -> _Basis:
     source = table_source(units, UNITS)
     warnings: list[str] = []
-    basis = _from_fleet(source.path, read_table(source, UNITS, warnings), options)
+    fleet = read_table(source, UNITS, warnings)
+    warnings += odd_sizes(source.path, fleet, "capacity_mw", "MW")
+    basis = _from_fleet(source.path, fleet, options)
     basis.warnings.extend(warnings)
     if options["load_mw"] and options["load_mw"] > basis.figures["capacity_mw"]:
         basis.warnings.append("The load is above the fleet's capacity; outages of other supply are left out")
+    elif options["load_mw"] and options["load_mw"] < _LEAST_LOAD_SHARE * basis.figures["capacity_mw"]:
+        basis.warnings.append(
+            f"--load-mw is tiny beside capacity_mw in {source.path}; check that both are in MW"
+        )
     return replace(basis, inputs={stored_name("units", source): source.content})
 
 

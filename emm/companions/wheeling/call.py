@@ -6,6 +6,7 @@ from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from emm.companions.wheeling.doubts import study_doubts
 from emm.companions.wheeling.outputs import wheeling_tables
 from emm.companions.wheeling.page import wheeling_page
 from emm.companions.wheeling.study import load_study
@@ -40,7 +41,7 @@ def wheel(
         **{name: float(yearly[name].sum()) for name in ("ideal_usd_per_mwh", "reconciled_usd_per_mwh")},
     }
     short = buses[buses.unserved_mw > 1e-3].groupby(["scenario", "case"], sort=False).unserved_mw.sum()
-    warnings = list(loaded.warnings)
+    warnings = [*loaded.warnings, *study_doubts(loaded.frames, loaded.files, loaded.matpower is not None)]
     warnings += [
         f"{mw:,.1f} MW is unserved in scenario {name}, {case} the wheel" for (name, case), mw in short.items()
     ]

@@ -10,7 +10,6 @@ _SIZES = (
     ("supply", "usd_per_mwh", "$/MWh"),
     ("interchange", "net_export_mw", "MW"),
     ("scenarios", "wheeled_mw", "MW"),
-    ("capital", "usd_per_year", "$/year"),
 )
 _NETWORK_SIZES = (("buses", "load_mw", "MW"), ("lines", "forward_mw", "MW"), ("lines", "backward_mw", "MW"))
 
@@ -20,6 +19,8 @@ def study_doubts(frames: Frames, files: dict[str, str], is_matpower: bool) -> It
     yield from misspellings(files["utilities"], frames["utilities"], "pool")
     for table, column, unit in _SIZES + (() if is_matpower else _NETWORK_SIZES):
         yield from odd_sizes(files[table], frames[table], column, unit)
+    for _, parts in frames["capital"].groupby("part"):
+        yield from odd_sizes(files["capital"], parts, "usd_per_year", "$/year")
     tops = frames["supply"].sort_values("mw").drop_duplicates(["scenario", "bus"], keep="last")
     yield from odd_sizes(files["supply"], tops, "mw", "MW")
     if not is_matpower:

@@ -13,7 +13,9 @@ from emm.scenario.settings import Settings
 _MOST_TURBINE_SHARE, _MOST_IMPORT_UNIT_SHARE = 0.02, 0.1  # of peak load
 
 
-def setting_doubts(settings: Settings, frames: Frames, files: dict[str, str], base_year: int) -> Iterator[str]:
+def setting_doubts(
+    settings: Settings, frames: Frames, files: dict[str, str], base_year: int
+) -> Iterator[str]:
     yield from _early_starts(frames, files, base_year, settings.history_until or base_year)
     peak_mw = 1000 * peak_load_gw(frames)[list(settings.regions or frames["regions"].region)]
     ties = frames["ties"]
@@ -43,13 +45,16 @@ def _early_starts(frames: Frames, files: dict[str, str], base_year: int, until: 
         "to start it in {year}, add a column {before} with 0"
     )
     rows = late("added_load", ["region", "service"], until + 1)
-    yield from doubt(files["added_load"], rows[rows.sales_twh > 0], "{year}", cause)
-    cause = "{sales_twh:g} TWh also holds in every year before {year}; to start then, add a column {before} with 0"
+    yield from doubt(files.get("added_load", ""), rows[rows.sales_twh > 0], "{year}", cause)
+    cause = "{sales_twh:g} TWh also holds before {year}; to start it then, add a column {before} with 0"
     rows = late("flat_services", ["region", "service"], until + 1)
-    yield from doubt(files["flat_services"], rows[rows.sales_twh > 0], "{year}", cause)
+    yield from doubt(files.get("flat_services", ""), rows[rows.sales_twh > 0], "{year}", cause)
     cause = (
         f"the change to {{technology}} starts before {{year}}, as it ramps from 1 in {base_year}; "
         "to say when it starts, add an earlier row with factors of 1"
     )
     rows = late("performance", ["technology"], base_year + 1)
-    yield from doubt(files["performance"], rows[(rows.filter(like="_factor") != 1).any(axis=1)], "year", cause)
+    rows = rows[rows.technology.map(frames["performance"].technology.value_counts()) == 1]  # more make a path
+    yield from doubt(
+        files.get("performance", ""), rows[(rows.filter(like="_factor") != 1).any(axis=1)], "year", cause
+    )

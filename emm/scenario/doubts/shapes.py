@@ -35,7 +35,9 @@ def shape_doubts(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     for table, keys in (("hydro_shapes", ["region"]), ("fuel_months", ["region", "fuel"])):
         rows = frames[table].assign(median=frames[table].groupby(keys).factor.transform("median"))
         is_odd = ~(rows.factor / rows["median"]).between(1 / _OUTPUT_MONTH_FACTOR, _OUTPUT_MONTH_FACTOR)
-        cause = "month {month} is {factor:g}, against {median:.3g} in the median month; check for missing data"
+        cause = (
+            "month {month} is {factor:g}, against {median:.3g} in the median month; check for missing data"
+        )
         yield from doubt(files[table], rows[is_odd], "{month}", cause)
 
 
@@ -66,7 +68,9 @@ def _holes(rows: pd.DataFrame, days: np.ndarray, shapes: list[np.ndarray], facto
             causes[one] = f"month {month[one]} is stuck at one value all day; check for missing data"
         for one in at[(means[at] > factor * median) | (means[at] <= median / factor)]:
             level = f"averages {means[one]:.3g}, against {median:.3g} in the median month"
-            causes[one] = f"month {month[one]} {level if means[one] else 'is all zero'}; check for missing data"
+            causes[one] = (
+                f"month {month[one]} {level if means[one] else 'is all zero'}; check for missing data"
+            )
     return causes
 
 
@@ -74,7 +78,9 @@ def _load(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     rows, days, shapes = _days(frames["load_shapes"], ["region"])
     clocks = {at[0]: cause for at in shapes if (cause := load_clock_doubt(days[at].mean(axis=0)))}
     sides = np.array([np.roll(days, 1, axis=1), np.roll(days, -1, axis=1)])
-    is_spike = (days > _HOUR_SPIKE_FACTOR * sides.max(axis=0)) | (days < sides.min(axis=0) / _HOUR_SPIKE_FACTOR)
+    is_spike = (days > _HOUR_SPIKE_FACTOR * sides.max(axis=0)) | (
+        days < sides.min(axis=0) / _HOUR_SPIKE_FACTOR
+    )
     spikes = {
         at: f"hour {hour + 1} of month {rows.month[at]} is far from the hours on both sides"
         for at, hour in np.argwhere(is_spike)

@@ -19,7 +19,7 @@ _MOST_PEAKS = (  # times the region's peak load, with what it can export
 )
 _MOST_SALES = (  # times the region's base-year sales
     ("regions", "net_foreign_imports_twh", 1),
-    ("added_load", "sales_twh", 1),
+    ("added_load", "sales_twh", 1),  # in its first year; `_LATER_FACTOR` times that afterwards
     ("flat_services", "sales_twh", 2),
     ("history_sales", "sales_twh", 3),
     ("sales_outlook", "sales_twh", 5),
@@ -40,7 +40,7 @@ _SERIES_BY_YEAR = (
 )
 _SPIKE_FACTOR, _STEP_FACTOR = 8, 80  # from both neighbouring years, and from one
 _FUEL_PRICE_FACTOR, _RETAIL_PRICE_FACTOR, _PLANT_COST_FACTOR = 6, 4, 15  # from the median
-_MOST_TIE_FACTOR = 2
+_MOST_TIE_FACTOR, _LATER_FACTOR = 2, 4
 _LEAST_SUPPLY_SHARE = 0.2  # of peak load
 _NOTABLE_SALES_SHARE = 0.01  # of a region's; figures of smaller parts are erratic
 _LEAST_CAPACITY_FACTOR = 0.01
@@ -86,7 +86,9 @@ def _capacities(frames: Frames, files: dict[str, str]) -> Iterator[str]:
             "{found:,.6g} GW of {technology} is out of scale with {region}, whose load peaks near "
             "{peak:,.3g} GW; check that this is in GW, not MW, and that sales are in TWh"
         )
-        yield from doubt(files[table], rows[rows.found.abs() > most * rows.region.map(market_gw)], column, cause)
+        yield from doubt(
+            files[table], rows[rows.found.abs() > most * rows.region.map(market_gw)], column, cause
+        )
     regions = frames["regions"].set_index("region", drop=False)
     supply_gw = _by_region(frames, "fleet", "region", "capacity_gw")
     supply_gw += _by_region(frames, "ties", "to_region", "summer_gw")
@@ -97,7 +99,9 @@ def _capacities(frames: Frames, files: dict[str, str]) -> Iterator[str]:
         "the sales of {region} imply a peak near {peak:,.3g} GW, but its fleet and ties have "
         "{supply:,.3g} GW; check that sales are in TWh, not GWh, and capacity in GW"
     )
-    yield from doubt(files["sales"], sales[sales.supply < _LEAST_SUPPLY_SHARE * sales.peak], "sales_twh", cause)
+    yield from doubt(
+        files["sales"], sales[sales.supply < _LEAST_SUPPLY_SHARE * sales.peak], "sales_twh", cause
+    )
 
 
 def _ties(frames: Frames, files: dict[str, str]) -> Iterator[str]:
@@ -117,11 +121,16 @@ def _energies(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     sales_twh = _sales_twh(frames)
     for table, column, most in _MOST_SALES:
         rows = frames[table].assign(found=frames[table][column], sold=frames[table].region.map(sales_twh))
+        if table == "added_load":
+            rows = rows[rows.found > 0]
+            rows = rows[~rows.duplicated("row") | (rows.found > _LATER_FACTOR * rows.sold)]
         cause = (
             "{found:,.6g} TWh is out of scale with {region}, which sells {sold:,.4g} TWh in the base year; "
             "check that this is in TWh, not GWh or MWh"
         )
-        yield from doubt(files[table], rows[rows.found.abs() > most * rows.sold], _header(table, column), cause)
+        yield from doubt(
+            files[table], rows[rows.found.abs() > most * rows.sold], _header(table, column), cause
+        )
 
 
 def _sector_steps(frames: Frames, files: dict[str, str]) -> Iterator[str]:
@@ -152,7 +161,9 @@ def _jumps(frames: Frames, files: dict[str, str]) -> Iterator[str]:
         if rows.empty:
             continue
         value = rows[column]
-        series = value.where(value > 0).groupby([rows[k.name] for k in TABLES[table].keys if k.name != "year"])
+        series = value.where(value > 0).groupby(
+            [rows[k.name] for k in TABLES[table].keys if k.name != "year"]
+        )
         before, after = series.shift(1), series.shift(-1)
         neighbour = before.fillna(after)
         is_spike = value >= _SPIKE_FACTOR * np.maximum(before, after)
@@ -192,8 +203,13 @@ def _prices(frames: Frames, files: dict[str, str]) -> Iterator[str]:
         rows = frames[table]
         rows = rows[rows.sales_twh > _NOTABLE_SALES_SHARE * rows.region.map(_sales_twh(frames))]
         median = rows.sector.map(usual).astype(float)
-        yield from _far_from(files[table], table, rows, column, median, _RETAIL_PRICE_FACTOR, "{sector} sales")
-    for table, column in (("capacity_prices", "usd_per_kw_year"), ("regional_carbon_prices", "usd_per_tonne")):
+        yield from _far_from(
+            files[table], table, rows, column, median, _RETAIL_PRICE_FACTOR, "{sector} sales"
+        )
+    for table, column in (
+        ("capacity_prices", "usd_per_kw_year"),
+        ("regional_carbon_prices", "usd_per_tonne"),
+    ):
         rows = frames[table].sort_values(column).drop_duplicates("region", keep="last")
         yield from odd_sizes(files[table], rows, column, _unit(table, column))
 
@@ -211,7 +227,9 @@ def _plant_figures(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     for table, column in (("fleet", "capacity_factor"), ("sites", "new_capacity_factor")):
         rows = frames[table].assign(found=frames[table][column])
         cause = "{technology} in {region} would run {found:.2%} of the time; a share of 0.25 is 25%"
-        yield from doubt(files[table], rows[rows.found.between(0, _LEAST_CAPACITY_FACTOR, "neither")], column, cause)
+        yield from doubt(
+            files[table], rows[rows.found.between(0, _LEAST_CAPACITY_FACTOR, "neither")], column, cause
+        )
 
 
 def _wires(frames: Frames, files: dict[str, str]) -> Iterator[str]:
@@ -220,7 +238,7 @@ def _wires(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     for column in ("investment_million_usd", "om_million_usd"):
         rows = wires.assign(found=wires[column], revenue=revenue)
         cause = (
-            "{found:,.6g} is out of scale with {region}, whose customers pay {revenue:,.0f} million $ a year; "
+            "{found:,.6g} is out of scale with {region}, whose bills are {revenue:,.0f} million $ a year; "
             "check that this is in millions"
         )
         is_odd = (rows.found > 2 * revenue) | ((rows.found > 0) & (rows.found < revenue / 2000))

@@ -44,7 +44,9 @@ def unused_cells(frames: Frames, files: dict[str, str]) -> Iterator[str]:
         yield from doubt(files[table], rows[is_given & ~rows.kind.isin(users)], column, cause)
     shapes = frames["renewable_shapes"].drop_duplicates(["technology", "row"])
     cause = "is not used: {technology} is not of the kind variable"
-    yield from doubt(files["renewable_shapes"], shapes[shapes.technology.map(kinds) != "variable"], None, cause)
+    yield from doubt(
+        files["renewable_shapes"], shapes[shapes.technology.map(kinds) != "variable"], None, cause
+    )
     new = frames["new_plants"]
     has_no_site = new.technology.map(kinds).isin(_WITH_CAPACITY_FACTOR)
     has_no_site &= ~new.technology.isin(frames["sites"].technology)
@@ -82,7 +84,9 @@ def _fuels(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     for table in ("base_fuel_prices", "fuel_prices"):
         rows = frames[table]
         cause = "is not used: no plant of {fuel} is thermal, or steady with a heat rate"
-        yield from doubt(files[table], rows[rows.fuel.isin(idle_fuels) & (rows.usd_per_mmbtu > 0)], "fuel", cause)
+        yield from doubt(
+            files[table], rows[rows.fuel.isin(idle_fuels) & (rows.usd_per_mmbtu > 0)], "fuel", cause
+        )
 
 
 def unused_files(scenario: Path, data: Path, sources: dict[str, Source]) -> Iterator[str]:
