@@ -22,6 +22,7 @@ TECHNOLOGIES = TECHNOLOGY_HEADER + (
 NEW_PLANTS = "technology,lead_years,life_years,build_limit_share\n"
 NEW_COSTS = "technology,year,overnight_usd_per_kw,fixed_om_usd_per_kw_year,heat_rate_btu_per_kwh\n"
 FLEET = "region,technology,capacity_gw,capacity_factor\n"
+DATA_SET = "base_year: 2020\nsettings: {reliability: {turbine_mw: 20}}\n"  # the default is too large here
 NO_PRICE_RESPONSE = {"load.short_run_elasticity": 0, "load.long_run_elasticity": 0}
 
 
@@ -89,7 +90,7 @@ def write_case(folder, regions=("Isle",), load=flat, losses=1.05, **tables):
     (folder / "inputs").mkdir(parents=True, exist_ok=True)
     for name, text in (defaults | tables).items():
         (folder / "inputs" / f"{name}.csv").write_text(text, encoding="utf-8")
-    (folder / "inputs" / "dataset.yaml").write_text("base_year: 2020\n")
+    (folder / "inputs" / "dataset.yaml").write_text(DATA_SET)
     (folder / "scenario.yaml").write_text("data: inputs\nend_year: 2021\n")
     return folder / "scenario.yaml"
 

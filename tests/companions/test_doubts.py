@@ -72,10 +72,10 @@ def test_slips_in_a_market():
     assert "generation_companies.csv, row 4, column company: Idle owns no unit" in said
 
 
-def test_a_wheeling_supply_curve_in_cents():
+def test_a_wheeling_supply_curve_with_a_cost_per_kwh():
     path = edited("congested_wheel") / "supply.csv"
     supply = pd.read_csv(path, dtype={"usd_per_mwh": float})
-    supply.loc[supply.usd_per_mwh.idxmax(), "usd_per_mwh"] *= 100
+    supply.loc[supply.usd_per_mwh.idxmin(), "usd_per_mwh"] /= 1000
     supply.to_csv(path, index=False)
     warnings = emm.wheel(path.parent, save=False).warnings
     assert any("supply.csv" in warning and "$/MWh" in warning for warning in warnings)

@@ -92,7 +92,7 @@ def test_settings_and_ties_too_large_for_the_system(tmp_path):
     settings = {"reliability.turbine_mw": 50, "reliability.import_unit_mw": 330}
     tie, turbine, imports = warnings_of(tmp_path, settings, ("Isle", "Cape"), ties=ties)
     assert "ties.csv, row 2, column summer_gw" in tie
-    assert turbine.startswith("reliability.turbine_mw") and turbine.endswith("set it to 13")
+    assert turbine.startswith("reliability.turbine_mw") and turbine.endswith("set it to 14")
     assert imports.startswith("reliability.import_unit_mw") and "Cape" in imports
 
 

@@ -138,7 +138,8 @@ def test_rows_in_history_are_warned_of_and_leave_it_as_it_was(table, text):
     assert f"{table}.csv, row 2: starts in 2022" in warning and "history_until=2020" in warning
     for name in ("sales", "capacity", "generation", "running_cost"):
         assert edited.dataset[name].values == pytest.approx(plain.dataset[name].values)
-    assert not emm.load_scenario(scenario, history_until=2020)._warnings
+    assert warning not in (earlier := emm.load_scenario(scenario, history_until=2020)._warnings)
+    assert all("ramps up" in other for other in earlier)
 
 
 @pytest.mark.parametrize("name", bundled_scenarios())

@@ -21,7 +21,7 @@ def system_doubts(units_file: str, units: pd.DataFrame, load_file: str, load: pd
     ):
         cause = f"the median load is {median_mw:,.6g} MW, but {units_file} has {capacity_mw:,.6g} MW"
         yield str(Fault(load_file, f"{cause}; check that both are in MW", column="load_mw"))
-    if len(mw) >= 24 and mw.any():
+    if (mw > 0).mean() > 0.5:
         cause = f"found {{load_mw:,.6g}}, against a median of {median_mw:,.6g} MW; check for a gap or a unit"
         yield from doubt(
             load_file, load[~(load.load_mw / median_mw).between(*_HOUR_FACTORS)], "load_mw", cause

@@ -95,7 +95,7 @@ def _renewables(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     technologies = frames["technologies"]
     is_named = (technologies.technology + " " + technologies.fuel).str.contains(_SOLAR_NAME, case=False)
     is_solar = rows.technology.isin(technologies.technology[is_named]).to_numpy()
-    clocks = {}
+    clocks: dict[int, str] = {}
     for at in shapes:
         if is_solar[at[0]] or (days[at].max(axis=0) == 0).sum() >= _DARK_HOURS:
             clocks |= {one: cause for one in at if days[one].any() and (cause := _sun_doubt(days[one]))}
@@ -109,7 +109,8 @@ def _sun_doubt(by_hour: np.ndarray) -> str | None:
     noon = np.angle(by_hour @ np.exp(2j * np.pi * (np.arange(24) + 0.5) / 24)) * 12 / np.pi % 24
     advice = "check the time zone, as hours are read as local standard time"
     if abs(noon - 12) > _MOST_NOON_SHIFT_HOURS and night_share < len(_NIGHT) / 24 - 0.01:
-        return f"solar output centres on {int(noon):02}:{int(noon % 1 * 60):02}, not on noon; {advice}"
+        hour, minute = divmod(round(60 * noon), 60)
+        return f"solar output centres on {hour:02}:{minute:02}, not on noon; {advice}"
     if night_share > _MOST_NIGHT_SHARE:
         return f"{night_share:.0%} of solar output falls at night; {advice}"
     return None
