@@ -21,6 +21,7 @@ def load(settings=None, **tables):
 def with_data_set(text, **tables):
     scenario = write_case(Path(), **tables)
     Path("inputs/dataset.yaml").write_text(f"base_year: 2020\n{text}")
+    scenario.write_text(scenario.read_text() + "reliability: {turbine_mw: 20}\n")
     return scenario
 
 
