@@ -30,6 +30,7 @@ def case(folder, frmarg, **settings):
     scenario = write_case(folder, fuel_prices="region,fuel,2021\nIsle,coal,2\nIsle,natural_gas,5\n")
     plain = {"pricing.residual_fade_years": 0, "reliability.turbine_outage_rate": 0}
     plain |= {"pricing.highest_rate_base_usd_per_kw": 5000, "voll": 5000, "frmarg": frmarg}
+    plain |= {"reliability.turbine_mw": 50}
     return solve(scenario, NO_PRICE_RESPONSE | plain | settings).sel(region="Isle")
 
 

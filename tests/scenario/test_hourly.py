@@ -221,7 +221,7 @@ def test_solar_becomes_its_means_at_the_capacity_factor_of_the_fleet(label):
 
 
 def test_a_level_and_a_spread_that_the_model_does_not_take_are_warned_of():
-    level, spread, night = with_sun("Isle solar", np.array([0.8 * (t.day % 2) for t in TIMES]))._warnings
+    night, level, spread = with_sun("Isle solar", np.array([0.8 * (t.day % 2) for t in TIMES]))._warnings
     assert "falls at night" in night
     assert "mean of 0.408, but the model takes the capacity factor 0.25" in level
     assert "relative_sd of 0.98, but the model takes 0.2" in spread
