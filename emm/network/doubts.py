@@ -17,7 +17,7 @@ _SIZES = (
     ("reserve_offers", "max_mw", "MW"),
     ("load_factors", "factor", "a multiple of load"),
 )
-_NO_LIMIT_MW = (999, 9900, 9999, 99_999, 999_999)  # as case files often write it
+_NO_LIMIT_MW = (999, 9900, 9999, 99_999, 999_999, 1_000_000)  # as case files often write it
 _NO_COST_USD_PER_MWH = 0.001  # likewise
 _BALANCE_FACTOR = 50  # between load and capacity
 
