@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from emm.companions.wheeling.call import wheel
     from emm.results.report.writing import write_report as report
     from emm.results.run import Run, open_run
+    from emm.runner.explain import explain
     from emm.runner.single import run
     from emm.runner.sweep import sweep
     from emm.scenario.project import init

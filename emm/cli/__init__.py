@@ -23,6 +23,7 @@ for command in (  # file:function, in the order of `emm --help`
     "scenarios:scenarios",
     "export:export",
     "report:report",
+    "explain:explain",
     "adequacy:adequacy",
     "ordc:ordc",
     "netcone:netcone",

@@ -30,6 +30,8 @@ Overrides = Annotated[
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Output folder. Default: a new one under runs/.")
 ]
+Workers = Annotated[int | None, typer.Option(help="Processes on this machine. Default: one a core.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")]
 Force = Annotated[bool, typer.Option("--force", help="Replace what emm wrote there before.")]
 
 

@@ -12,12 +12,8 @@ def sweep(
         typer.Option(metavar="KEY=V1,V2,...", help="A setting and its values. Repeat for a grid."),
     ] = None,
     settings: common.Overrides = None,
-    workers: Annotated[
-        int | None, typer.Option(help="Processes on this machine. Default: one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask cluster.")
-    ] = None,
+    workers: common.Workers = None,
+    scheduler: common.Scheduler = None,
     out: common.Out = None,
     force: common.Force = False,
 ) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from emm.projection.given.records import Given
 from emm.projection.pricing.accounts import plant_accounts
 from emm.projection.pricing.capacity import billed_share, capacity_price
+from emm.projection.pricing.carbon import carbon_costs
 from emm.projection.pricing.components import price_components
 from emm.projection.pricing.divisions import division_results
 from emm.projection.pricing.revenue_gap import revenue_gap, revenue_ratio
@@ -30,12 +31,14 @@ def close_the_books(given: Given, outcome: Outcome, past: Past) -> dict[str, Any
     last_gap = None if year.is_base else past.last("revenue_gap")
     flow_twh = dispatch.flow_gwh.sum(axis=1) / 1000
     billed_part = billed_share(risk.value, plan.target, given.settings.pricing.reliability_cap)
+    frmarg = prices.by_region(prices.frmarg)
     cover = revenue_ratio(prices, receipts_tax)
     return {
         **division_results(given.services, given.latest_sales(year), prices.price, load.sales_twh),
         **plant_accounts(given, solved, credits, past),
+        **carbon_costs(solved, outcome.co2_price + given.fuels.regional_co2_price[year.index]),
         "revenue_ratio": cover,
-        "revenue_gap": revenue_gap(cover, prices.by_region(prices.frmarg), last_gap),
+        "revenue_gap": revenue_gap(cover, frmarg, last_gap),
         "price": prices.by_sector(prices.price),
         "sales": given.services.sector_sums(load.sales_twh),
         "regulated_price": prices.by_sector(prices.regulated_price),
@@ -44,7 +47,9 @@ def close_the_books(given: Given, outcome: Outcome, past: Past) -> dict[str, Any
         "service_price": prices.price,
         "service_sales": load.sales_twh,
         "price_response": load.price_response,
-        "price_component": price_components(prices, load, receipts_tax),
+        "price_component": price_components(prices, load, receipts_tax, frmarg),
+        "regulated_component": price_components(prices, load, receipts_tax, np.zeros_like(frmarg)),
+        "competitive_component": price_components(prices, load, receipts_tax, np.ones_like(frmarg)),
         "deflator": year.deflator,
         "history": year.is_history,
         "slice_hours": dispatch.slices.hours,

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 from threadpoolctl import threadpool_limits
 
-from emm._version import __version__
+from emm._version import CODE_VERSION, __version__
 from emm.formats import FORMAT_VERSION
 from emm.projection.carbon_cap import solve_within_cap
 from emm.projection.cautions import cautions, input_cautions
@@ -37,6 +37,7 @@ def project(
     return state.dataset.assign_attrs(
         format_version=FORMAT_VERSION,
         emm_version=__version__,
+        code_version=CODE_VERSION,
         scenario=scenario.name,
         base_year=scenario.years[0],
         # NetCDF attributes cannot hold None, flags or nested values.

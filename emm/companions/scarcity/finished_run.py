@@ -1,6 +1,5 @@
 """A finished run with the inputs that it was solved from."""
 
-import json
 import os
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,10 +14,8 @@ from emm.projection.given.records import Given, read_given
 from emm.projection.risk import Risk
 from emm.projection.year import Model, YearSolver
 from emm.reading.reader import fold
-from emm.reading.validation import validate
-from emm.results.run import Run, open_run
-from emm.scenario.scenario import input_hashes, load_scenario
-from emm.scenario.settings import Settings
+from emm.results.run import Run
+from emm.results.stored_scenario import scenario_of, single_run
 
 _MW_PER_GW = 1000
 
@@ -102,22 +99,8 @@ class FinishedRun:
 
 
 def read_run(given: str | os.PathLike[str] | Run) -> FinishedRun:
-    if not isinstance(given, str | os.PathLike | Run):
-        raise InputError(Fault("run", f"is of type {type(given).__name__}, expected a folder or a Run"))
-    run = given if isinstance(given, Run) else open_run(given)
-    if run.folder is None:
-        raise InputError(Fault("run", "was not saved, and the inputs in its folder are needed"))
-    if run.varied:
-        raise InputError(Fault(str(run.folder), "holds a sweep; solve the case that you want with `emm run`"))
-    scenario = load_scenario(run.folder / "scenario.yaml")
-    solved, present = json.loads(run.dataset.attrs["input_hashes"]), input_hashes(scenario)
-    if changed := sorted(n for n in {*solved, *present} - {"settings"} if solved.get(n) != present.get(n)):
-        raise InputError(
-            Fault(str(run.folder), f"its inputs have changed since it ran: {', '.join(changed)}")
-        )
-    # The results carry their own settings, which no later edit of scenario.yaml can reach.
-    settings = validate(Settings, run.settings, lambda _: str(run.folder))
-    inputs = read_given(replace(scenario, settings=settings))
+    run = single_run(given)
+    inputs = read_given(scenario_of(run))
     if run.dataset.attrs["format_version"] == 1:  # an hourly series gave it no deviations for weather
         inputs = replace(
             inputs, regions=replace(inputs.regions, load_deviation=0 * inputs.regions.load_deviation)

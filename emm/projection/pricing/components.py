@@ -7,10 +7,9 @@ from emm.projection.records import Load
 from emm.projection.state import COMPONENTS
 
 
-def price_components(prices: Prices, load: Load, receipts_tax: float) -> np.ndarray:
-    """(region, component), $/MWh. Each is worked out in million $, and together they are the revenue."""
+def price_components(prices: Prices, load: Load, receipts_tax: float, frmarg: np.ndarray) -> np.ndarray:
+    """(region, component), $/MWh at this `frmarg`. Each is first worked out in million $."""
     costs, regulated, competitive = prices.costs, prices.regulated, prices.competitive
-    frmarg = prices.by_region(prices.frmarg)
     credits = costs.renewable_credits
     taxed = {
         "regulated_running_cost": (1 - frmarg) * costs.running,
@@ -25,7 +24,9 @@ def price_components(prices: Prices, load: Load, receipts_tax: float) -> np.ndar
         "renewable_credits": blend(frmarg, credits.cost, credits.net_purchases),
     }
     income_tax = blend(frmarg, competitive.income_tax, regulated.income_tax)
-    unfrozen_price = blend(frmarg[:, None], competitive.price, regulated.tariffs.price)
+    unfrozen_price = blend(
+        prices.by_region(prices.frmarg)[:, None], competitive.price, regulated.tariffs.price
+    )
     is_frozen = (prices.regulated_price != regulated.tariffs.price).any(axis=1)
     parts = taxed | {
         "generation_taxes": income_tax + receipts_tax * (sum(taxed.values()) + income_tax),

@@ -28,7 +28,13 @@ def division_results(
     twh, weight, revenue = map(_by_division, (part_twh, part_weight, part_revenue))
     nation_price = part_revenue.sum(axis=(0, 1)) / part_weight.sum(axis=(0, 1))
     service_price = ratio(revenue, weight, nation_price)
+    part_sales, part_weights, part_revenues = (
+        np.vstack([each.sum(axis=2).T, each.sum(axis=(1, 2))])
+        for each in (part_twh, part_weight, part_revenue)
+    )
     return {
+        "part_sales": part_sales,
+        "part_price": ratio(part_revenues, part_weights),
         "division_service_sales": twh,
         "division_service_price": service_price,
         "division_sales": services.sector_sums(twh),

@@ -1,0 +1,67 @@
+"""The report of an explanation."""
+
+from collections.abc import Mapping
+
+import pandas as pd
+import xarray as xr
+
+from emm.writing.pages import charts
+from emm.writing.pages.embedding import label_text
+from emm.writing.pages.page import Chart, Page, Section, Table, number_text
+from emm.writing.study import Study
+
+_RISE, _FALL, _TOTAL = "#c4432f", "#2f7fc1", "#7b8794"
+_LEAST_SHOWN_USD_PER_MWH = 0.005
+
+
+def explanation_page(study: Study, by: str, splits: Mapping[str, pd.DataFrame]) -> Page:
+    """`splits` has the causes, a row for each place, by the title of their section."""
+    summary = study.summary
+    said = list(summary["sentences"].items())
+    unit = f"$/MWh ({summary['dollar_year']} dollars)"
+    sections = []
+    for title, causes in splits.items():
+        shown = causes.loc[:, causes.abs().max() >= _LEAST_SHOWN_USD_PER_MWH]
+        table = causes.assign(Total=causes.sum(axis=1))
+        rows = [[name, *(number_text(usd, "+,.2f") for usd in row)] for name, row in table.iterrows()]
+        blocks: list[Chart | Table] = [
+            _waterfall(f"Change in the price, {summary['comparison']}", shown, by, unit),
+            Table(f"Causes, {unit}", [by.capitalize(), *table.columns], rows, wide=True),
+        ]
+        sections.append(Section(title, blocks))
+    words = Table("All-sector prices", ["What happened"], [[text] for _, text in said], wide=True)
+    place, headline = said[-1]
+    return Page(
+        f"Why the price moved: {summary['comparison']}",
+        headline,
+        warnings=study.warnings,
+        sections=[*sections, Section("In words", [words])],
+        first_choices={by: place},
+    )
+
+
+def _waterfall(title: str, causes: pd.DataFrame, by: str, unit: str) -> Chart:
+    steps = causes.assign(**{"Whole change": causes.sum(axis=1)})
+    values = xr.DataArray(steps.to_numpy(), {by: list(steps.index), "cause": list(steps.columns)})
+    trace = {
+        "type": "waterfall",
+        "orientation": "h",
+        "y": [label_text(name) for name in steps.columns],
+        "x": charts.selected(values, "cause"),
+        "measure": ["relative"] * len(causes.columns) + ["total"],
+        "texttemplate": "%{delta:+,.2f}",
+        "hovertemplate": "%{y}: %{delta:+,.2f}<extra></extra>",
+        "textposition": "outside",
+        "cliponaxis": False,
+        "increasing": {"marker": {"color": _RISE}},
+        "decreasing": {"marker": {"color": _FALL}},
+        "totals": {"marker": {"color": _TOTAL}},
+        "connector": {"line": {"color": _TOTAL, "width": 1}},
+    }
+    layout = {
+        "xaxis": charts.axis(unit, showgrid=True, zeroline=True),
+        "yaxis": {"autorange": "reversed", "showgrid": False, "ticklabelstandoff": 36},
+        "margin": {"r": 48},
+        "height": 420,
+    }
+    return Chart(title, [trace], layout, wide=True)
