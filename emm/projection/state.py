@@ -182,6 +182,7 @@ class State:
             name: np.zeros([len(coords[dim]) for dim in variable.dims.split()], variable.dtype)
             for name, variable in VARIABLES.items()
         }
+        coords["region_name"] = ("region", given.regions.names_in_words)
         coords["fuel"] = ("technology", list(given.technologies.fuel))
         coords["service_sector"] = ("service", [SECTORS[at] for at in given.services.sector_of])
         self.dataset = xr.Dataset(

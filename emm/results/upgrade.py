@@ -14,6 +14,12 @@ _CONSTANT_IN_FORMAT_1 = {
 
 
 def upgraded(results: xr.Dataset) -> xr.Dataset:
+    if "region_name" not in results.coords:
+        results = results.assign_coords(region_name=("region", results.region.values))
+    return _from_format_1(results)
+
+
+def _from_format_1(results: xr.Dataset) -> xr.Dataset:
     """Format 1 had no history, auctions, regional carbon prices or answer of fuel prices, so these are exact.
 
     It did not store fuel burnt, fuel prices or energy costs before the lag, and those variables stay absent.

@@ -16,6 +16,7 @@ class Regions:
     """Arrays are by region."""
 
     names: list[str]
+    names_in_words: list[str]
     load_to_sales_ratio: np.ndarray
     foreign_gw: np.ndarray  # net imports from outside the model
     reference_reserve_margin: np.ndarray
@@ -35,6 +36,7 @@ def read_regions(tables: Tables, calendar: Calendar) -> Regions:
     deviation = tables.array("load_deviations", "relative_sd", "region", "month", "day_type", "hour")
     return Regions(
         names=tables.labels["region"],
+        names_in_words=table["name"].fillna("").replace("", None).fillna(table.region).tolist(),
         load_to_sales_ratio=table.load_to_sales_ratio.to_numpy(),
         foreign_gw=table.net_foreign_imports_twh.to_numpy() * 1000 / HOURS_PER_YEAR,
         reference_reserve_margin=table.reference_reserve_margin.to_numpy(),
