@@ -121,7 +121,7 @@ class YearSolver:
         return outcome
 
     def planner(self, co2_price: float) -> YearPlanner:
-        outlook_twh = self.model.demand.outlook_twh.sum(axis=2)
+        outlook_twh = self.model.demand.expected_twh(self.year)
         return YearPlanner(
             self.given,
             self.model.program,

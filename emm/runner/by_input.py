@@ -35,7 +35,7 @@ class Solved:
 def differing_inputs(before: Scenario, after: Scenario) -> list[str]:
     """Settings by their dotted names, then tables as `tables.NAME`."""
     found: list[str] = []
-    for key in (key for key, _ in dotted_fields(Settings) if key not in NOT_HASHED):
+    for key in (key for key, _ in dotted_fields(Settings) if key.partition(".")[0] not in NOT_HASHED):
         old, new = _setting(before.settings, key), _setting(after.settings, key)
         if key in _BY_ENTRY:
             found += [f"{key}.{name}" for name in sorted(old | new) if old.get(name, 1) != new.get(name, 1)]

@@ -21,7 +21,7 @@ from emm.scenario.settings import Settings
 from emm.scenario.tables import EVERY_REGION
 
 # A schedule is one value: merging the years of two layers would make a path that nobody wrote.
-_REPLACED_WHOLE = ("frmarg", "carbon_price", "carbon_cap_mt")
+_REPLACED_WHOLE = ("frmarg", "carbon_price", "carbon_cap_mt", "uncertain")
 _LONGEST_CHAIN = 20
 
 

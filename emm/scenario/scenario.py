@@ -26,8 +26,9 @@ from emm.scenario.doubts.unused import unused_files
 from emm.scenario.history import assumptions_in_history, last_actual_year
 from emm.scenario.hourly import NO_ROW
 from emm.scenario.layers import file_layers, find_scenario, override_layer, resolve_settings
-from emm.scenario.settings import DataSetSettings, Settings
+from emm.scenario.settings import ONLY_FOR_BANDS, DataSetSettings, Settings
 from emm.scenario.tables import TABLES
+from emm.scenario.uncertain import Departure
 from emm.solver import option_faults
 
 DEFAULT_PROJECTED_YEARS = 30
@@ -37,6 +38,7 @@ NOT_HASHED = {
     "tables",
     "end_year",
     "format_version",
+    *ONLY_FOR_BANDS,
 }  # tables and years count by value
 _FORECAST_ERROR = 0.02  # of load; all that is left where each point has its own deviation for weather
 
@@ -50,6 +52,7 @@ class Scenario:
     _data_set: DataSetSettings = field(repr=False)
     _sources: dict[str, Source] = field(repr=False)
     _warnings: tuple[str, ...] = field(default=(), repr=False)
+    _departures: tuple[Departure, ...] = field(default=(), repr=False)  # only in a draw of `emm bands`
 
     @property
     def years(self) -> range:

@@ -9,6 +9,7 @@ from pydantic import BeforeValidator, Field, SkipValidation, model_validator
 from emm.formats import FORMAT_VERSION
 from emm.reading.settings import Section, setting, share_setting
 from emm.scenario.tables import SECTORS
+from emm.scenario.uncertain import OwnError, Uncertain
 
 Schedule = float | dict[int, float]
 
@@ -252,6 +253,9 @@ class Convergence(Section):
     max_iterations: int = setting(40, "Passes after which a year is reported as failed", ge=1, le=500)
 
 
+ONLY_FOR_BANDS = ("uncertain", "own_error")
+
+
 class Settings(Section):
     misplaced: ClassVar[dict[str, str]] = {
         "base_year": "belongs in the data set's dataset.yaml",
@@ -289,6 +293,9 @@ class Settings(Section):
     fuel_price_factor: dict[str, Annotated[float, Field(ge=0, le=20)]] = setting(
         {}, "Multiple of the projected price, by fuel"
     )
+    uncertain: dict[str, Uncertain | None] | None = setting(
+        None, "What `emm bands` draws, by name; if not set, the bundled list. A plain run ignores it"
+    )
     load: Load = Load()
     slices: Slices = Slices()
     dispatch: Dispatch = Dispatch()
@@ -298,6 +305,7 @@ class Settings(Section):
     pricing: Pricing = Pricing()
     policy: Policy = Policy()
     convergence: Convergence = Convergence()
+    own_error: OwnError = OwnError()
     solver: dict[str, Annotated[str, BeforeValidator(str)]] = setting({}, "HiGHS options, by name")
 
 

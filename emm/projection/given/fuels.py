@@ -43,7 +43,13 @@ class Fuels:
         return HeatPrice(fuel=fuel, carbon=np.broadcast_to(carbon[..., None], fuel.shape))
 
 
-def read_fuels(tables: Tables, technologies: Technologies, calendar: Calendar, settings: Settings) -> Fuels:
+def read_fuels(
+    tables: Tables,
+    technologies: Technologies,
+    calendar: Calendar,
+    settings: Settings,
+    drawn_factor: np.ndarray,
+) -> Fuels:
     earlier_years = tables.horizon[0] - np.arange(1, len(settings.pricing.fuel_lag))
     years = np.concatenate([tables.horizon, earlier_years])
     prices, earlier = np.split(
@@ -60,7 +66,7 @@ def read_fuels(tables: Tables, technologies: Technologies, calendar: Calendar, s
     answers_use = (tables.horizon > tables.last_actual_year) & (not tables.is_subset)
     co2 = tables.column("fuels", "co2_tonnes_per_mmbtu")[burnt]
     return Fuels(
-        usd_per_mmbtu=prices,
+        usd_per_mmbtu=prices * drawn_factor,
         earlier_usd_per_mmbtu=earlier,
         season_factor=by_season / (by_season @ calendar.season_hours / HOURS_PER_YEAR)[..., None],
         co2_tonnes_per_mmbtu=co2 * (1 - technologies.capture_share),

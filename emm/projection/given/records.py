@@ -7,6 +7,7 @@ import numpy as np
 from emm.projection.given.auctions import Auctions, read_auctions
 from emm.projection.given.calendar import Calendar, read_calendar
 from emm.projection.given.fuels import Fuels, read_fuels
+from emm.projection.given.paths import Paths, scaled_tables
 from emm.projection.given.performance import Performance, read_performance
 from emm.projection.given.plants import NewPlants, Plants, read_new_plants, read_plants
 from emm.projection.given.policy import (
@@ -27,6 +28,7 @@ from emm.projection.given.years import Year, read_years
 from emm.scenario.history import last_actual_year
 from emm.scenario.scenario import Scenario, tables_of
 from emm.scenario.settings import Settings
+from emm.scenario.uncertain import FUEL_PRICES, WIRES_INVESTMENT
 
 
 @dataclass(frozen=True)
@@ -50,6 +52,7 @@ class Given:
     freezes: list[Freeze]
     auctions: Auctions
     wires: KnownWires
+    paths: Paths
 
     @property
     def base_sales(self) -> ActualSales:
@@ -66,7 +69,10 @@ def read_given(scenario: Scenario) -> Given:
     numbers = np.arange(
         solved[0], max(solved[-1], last_actual_year(frames, solved[0])) + settings.planning.foresight_years
     )
-    tables = Tables(frames, settings.regions, numbers, history_until=settings.history_until or solved[0])
+    history_until = settings.history_until or solved[0]
+    frames = scaled_tables(frames, scenario._departures, history_until)
+    tables = Tables(frames, settings.regions, numbers, history_until)
+    paths = Paths(scenario._departures, tables)
     horizon = read_years(tables, settings, scenario._data_set.voll)
     actual_sales = read_actual_sales(tables)
     calendar = read_calendar(tables, settings.slices.seasons, actual_sales[0].twh.sum(axis=1))
@@ -92,11 +98,12 @@ def read_given(scenario: Scenario) -> Given:
         ),
         new_plants=new_plants,
         performance=read_performance(tables),
-        fuels=read_fuels(tables, technologies, calendar, settings),
+        fuels=read_fuels(tables, technologies, calendar, settings, paths.factor(FUEL_PRICES)),
         ties=read_ties(tables, calendar),
         standards=read_standards(tables, technologies, settings.policy),
         tax_credits=read_tax_credits(tables, settings.policy),
         freezes=read_freezes(tables),
         auctions=read_auctions(tables, settings.pricing.auction_handover_years),
-        wires=read_wires(tables),
+        wires=read_wires(tables, paths.factor(WIRES_INVESTMENT)),
+        paths=paths,
     )

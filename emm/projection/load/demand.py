@@ -14,6 +14,7 @@ from emm.projection.load.outlook import added_load, flat_outlook, sector_outlook
 from emm.projection.load.shapes import fit_services
 from emm.projection.records import Load
 from emm.projection.state import Past
+from emm.scenario.uncertain import SALES
 
 
 @dataclass(frozen=True)
@@ -82,7 +83,12 @@ class Demand:
             growth_since = (1 + growth) ** (years[tables.is_projected] - tables.history_until)
             twh[tables.is_projected] = twh[self._last_actual] * growth_since[:, None, None]
         self._added_twh = added_load(tables)
-        self.outlook_twh = twh + self._added_twh
+        self.outlook_twh = twh * given.paths.factor(SALES) + self._added_twh
+
+    def expected_twh(self, year: Year) -> np.ndarray:
+        """(year, region): the outlook as planners see it in `year`."""
+        foreseen = self._given.paths.foreseen_share(SALES, year.index)
+        return (self.outlook_twh - (self.outlook_twh - self._added_twh) * (1 - foreseen)).sum(axis=2)
 
     def in_year(self, year: Year, past: Past) -> YearDemand:
         given, shape, outlook_twh = self._given, self._shape, self.outlook_twh[year.index]

@@ -13,6 +13,7 @@ from emm.projection.given.records import Given
 from emm.projection.given.years import Year
 from emm.projection.state import Past
 from emm.scenario.settings import Finance
+from emm.scenario.uncertain import PLANT_COSTS
 
 _LEAST_EXPERIENCE = 0.01  # of all capacity; a fleet that starts near zero has learnt abroad
 
@@ -41,6 +42,7 @@ def build_costs(given: Given, year: Year, past: Past, fleet: Fleet, peak_gw: np.
     if given.settings.planning.learning and now > last_actual:
         national = np.minimum(national, learnt_cost(new, last_actual, past))
     overnight = national * new.capital_cost_factor[:, None] * site_factor(new, taken_gw)
+    overnight *= given.paths.factor(PLANT_COSTS)[now]
     capital = financed_cost(overnight, new.lead_years, money) * (1 - given.tax_credits.investment_share[now])
     charge = capital * finance.charge_rate(money, new.life_years)
     fixed = charge + new.fixed_om_usd_per_kw_year[now]

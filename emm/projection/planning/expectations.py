@@ -9,6 +9,7 @@ from emm.projection import finance
 from emm.projection.given.fuels import HeatPrice
 from emm.projection.given.records import Given
 from emm.projection.given.years import Year
+from emm.scenario.uncertain import FUEL_PRICES
 
 
 @dataclass(frozen=True)
@@ -30,8 +31,9 @@ def expectations(
     weights /= weights.sum()
     ahead = slice(year.index, year.index + count)
     shadow_price = co2_price * (co2_price > year.carbon_price)
+    response = fuel_response * given.paths.foreseen_share(FUEL_PRICES, year.index)
     prices = [
-        given.fuels.heat_price(later.index, max(later.carbon_price, shadow_price), fuel_response)
+        given.fuels.heat_price(later.index, max(later.carbon_price, shadow_price), response[later.index])
         for later in given.horizon[ahead]
     ]
     return Expectations(

@@ -40,6 +40,7 @@ def wires_spending(
         long_run=base_plant * pricing.wires_upkeep * size,
         for_growth=base_plant * (size - last_size) * (years_since_table > 0),
     )
+    investment *= known.drawn_factor[now]
     investment[:, TRANSMISSION] += solved.plan.tie_investment
     return WiresSpending(om=base_om * known.om_growth[now] * growth_since_table, investment=investment)
 

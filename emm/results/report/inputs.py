@@ -15,13 +15,13 @@ from emm.reading.reader import empty_table, fold, read_table
 from emm.reading.source import read_source
 from emm.reading.validation import dotted_fields
 from emm.results.cases import Results
-from emm.scenario.settings import Settings
+from emm.scenario.settings import ONLY_FOR_BANDS, Settings
 from emm.scenario.tables import TABLES
 from emm.writing.pages.charts import option_text
 from emm.writing.pages.page import Section, Table
 
 # These say where inputs came from. What they held is compared by content.
-_NOT_COMPARED = ("description", "data", "tables", "format_version")
+_NOT_COMPARED = ("description", "data", "tables", "format_version", *ONLY_FOR_BANDS)
 _MOST_NAMES_LISTED = 6
 _MOST_VALUES_QUOTED = 3
 
@@ -84,7 +84,8 @@ def _added_since(run: Results) -> Iterator[str]:
     stored = run.settings
     for key in dict(dotted_fields(Settings)):
         section, _, name = key.rpartition(".")
-        if name not in (stored.get(section, {}) if section else stored):
+        is_compared = (section or name) not in ONLY_FOR_BANDS
+        if is_compared and name not in (stored.get(section, {}) if section else stored):
             yield key
 
 
