@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from emm.companions.scarcity.netcone import netcone
     from emm.companions.scarcity.ordc import ordc
     from emm.companions.wheeling.call import wheel
-    from emm.results.report.writing import write_report as report
+    from emm.results.report_file import write_report as report
     from emm.results.run import Run, open_run
     from emm.runner.explain import explain
     from emm.runner.single import run

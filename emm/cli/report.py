@@ -18,6 +18,6 @@ def report(
     ] = None,
 ) -> None:
     """Write the HTML report of a run or a sweep, or compare runs."""
-    from emm.results.report.writing import write_report
+    from emm.results.report_file import write_report
 
     print(f"The report is {write_report(*folders, to=to)}")

@@ -2,20 +2,44 @@
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from emm.errors import Fault, InputError, suggestion
 from emm.results.cases import Results
 from emm.results.on_disk import open_sweep
 from emm.results.storage import RESULTS, open_netcdf
+from emm.results.summary import summary_html
 from emm.results.tables import TABLES
 from emm.results.upgrade import upgraded
 from emm.writing.folder import MANIFEST, REPORT, RUNS, read_manifest
+
+if TYPE_CHECKING:
+    from plotly.graph_objects import Figure
 
 RESULT_FILES = (RESULTS, REPORT, *(f"tables/{name}.csv" for name in TABLES))
 
 
 class Run(Results):
     """`dataset` is the whole labelled state, with units. `folder` is None if nothing was saved."""
+
+    def _repr_html_(self) -> str:
+        return summary_html(self)
+
+    def plot(
+        self,
+        name: str = "price_by_division",
+        *,
+        unit: str = "usd_per_mwh",
+        nominal: bool = False,
+        **choices: object,
+    ) -> "Figure":
+        """A chart of the report, as a plotly figure. `name` is its title, such as `"price_by_sector"`.
+
+        `choices` are the report's menus, such as `sector="residential"`, and a sweep's varied keys.
+        """
+        from emm.results.report.plot import plot  # plotly is slow to import
+
+        return plot(self, name, unit, nominal, choices)
 
     def export(
         self,

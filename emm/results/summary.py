@@ -1,11 +1,17 @@
-"""The short table that ends a run or a sweep."""
+"""The short table that ends a run or a sweep, and that a notebook shows for one."""
+
+import html
+import itertools
 
 import numpy as np
 import xarray as xr
 
-from emm.results.run import Run
+from emm.results.cases import Results
+from emm.results.coverage import overall_notes
 
 _LEAST_SHARE = 0.03  # of generation, for a fuel to have its own row
+_MOST_CASES_IN_A_NOTEBOOK = 20
+_MOST_WARNINGS_IN_A_NOTEBOOK = 3
 
 
 def summary_rows(results: xr.Dataset) -> list[list[str]]:
@@ -30,10 +36,10 @@ def summary_rows(results: xr.Dataset) -> list[list[str]]:
     return [header, kinds, *figures]
 
 
-def sweep_rows(run: Run) -> list[list[str]]:
+def sweep_rows(run: Results, most: int | None = None) -> list[list[str]]:
     """Each case's last year."""
     rows = [[*run.varied, "Year", "Price, $/MWh", "Reserve margin", "Loss of load, h", "CO2, Mt"]]
-    for labels, case in run.cases():
+    for labels, case in itertools.islice(run.cases(), most):
         last = case.isel(year=-1)
         margin, lole = (
             float(np.average(last[name], weights=last.peak)) for name in ("reserve_margin", "lole")
@@ -50,3 +56,31 @@ def sweep_rows(run: Run) -> list[list[str]]:
             ]
         )
     return rows
+
+
+def summary_html(run: Results) -> str:
+    years, notes = run.dataset.year.values, overall_notes(run.dataset)
+    if run.varied:
+        header, *rows = sweep_rows(run, _MOST_CASES_IN_A_NOTEBOOK)
+        notes.append("Prices are in each case's base-year dollars")
+        if (solved := int(run.dataset.solved.sum())) > len(rows):
+            notes.append(f"These are the first {len(rows)} of {solved} cases")
+    else:
+        header, *rows = summary_rows(run.dataset)
+    notes += [f"Warning: {text}" for text in run.warnings[:_MOST_WARNINGS_IN_A_NOTEBOOK]]
+    if len(run.warnings) > _MOST_WARNINGS_IN_A_NOTEBOOK:
+        notes.append(f"All {len(run.warnings)} warnings are in .warnings")
+    where = html.escape(f"{years[0]} to {years[-1]}, in {run.folder or 'memory'}")
+    # Without these classes, Jupyter takes what lies between two dollar signs for a formula.
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><p><strong>{html.escape(run.name)}</strong>, {where}</p>'
+        f"<table><thead>{_html_row(header, 'th')}</thead>"
+        f"<tbody>{''.join(_html_row(row, 'td') for row in rows)}</tbody></table>"
+        f"{''.join(f'<p>{html.escape(note)}</p>' for note in notes)}</div>"
+    )
+
+
+def _html_row(cells: list[str], tag: str) -> str:
+    first, *rest = map(html.escape, cells)
+    figures = "".join(f'<{tag} style="text-align: right">{cell}</{tag}>' for cell in rest)
+    return f'<tr><{tag} style="text-align: left; white-space: pre">{first}</{tag}>{figures}</tr>'

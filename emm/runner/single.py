@@ -13,7 +13,7 @@ from emm.progress import progress_bar
 from emm.projection.driver import YearValues, project
 from emm.projection.state import VARIABLES
 from emm.results import storage
-from emm.results.report.writing import with_report
+from emm.results.report_file import with_report
 from emm.results.run import RESULT_FILES, Run, open_run
 from emm.results.tables import TABLES, make_table
 from emm.scenario.scenario import NOT_HASHED, Scenario, input_hashes, load_scenario, standalone_files

@@ -13,7 +13,7 @@ from emm.formats import FORMAT_VERSION
 from emm.progress import progress_bar
 from emm.reading.yaml_loader import dump_yaml
 from emm.results.on_disk import open_sweep
-from emm.results.report.writing import with_report
+from emm.results.report_file import with_report
 from emm.results.run import RESULT_FILES, Run
 from emm.results.storage import RESULTS, read_case
 from emm.runner.assembly import assemble

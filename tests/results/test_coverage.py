@@ -12,8 +12,7 @@ import pytest
 import xarray as xr
 
 import emm
-from emm.results import on_disk
-from emm.results.report import writing
+from emm.results import on_disk, report_file
 from emm.writing import sheets, study
 from tests.cases import command, no_workers, write_case
 
@@ -81,7 +80,7 @@ def test_an_open_sweep_never_changes_and_holds_no_file(scenario, monkeypatch):
 @no_workers()
 @pytest.mark.parametrize("name", ["run", "sweep", "wheel"])
 def test_a_report_that_fails_costs_no_result(scenario, monkeypatch, name):
-    for module in (writing, study):
+    for module in (report_file, study):
         monkeypatch.setattr(module, "page_html", lambda page: 1 / 0)
     arguments = {"run": [scenario], "sweep": [scenario, "--vary", "voll=5000"], "wheel": []}[name]
     status, printed = command(name, *arguments, "--out", "out")

@@ -10,7 +10,7 @@ import pytest
 import emm
 from emm.projection.state import COMPONENTS
 from emm.results.report.digest import COLOURS
-from emm.results.report.writing import report_html
+from emm.results.report_file import report_html
 from emm.results.summary import summary_rows
 from emm.results.tables import TABLES
 from tests.cases import no_workers

@@ -9,8 +9,12 @@ import numpy as np
 import pytest
 
 import emm
-from emm.results.report.writing import report_html, write_report
+from emm.results.report.single import run_page
+from emm.results.report.sweep import sweep_page
+from emm.results.report_file import report_html, write_report
 from emm.writing.folder import locked_folder
+from emm.writing.pages.figures import named_charts, plotly_figure
+from emm.writing.pages.page import page_html
 from tests.cases import FLEET, command, growing_case, no_workers, write_case
 
 RISKY = ("</script><b>", "=1+1")
@@ -56,16 +60,31 @@ def without_plotly(page):
     return page[: page.index("<footer>")]
 
 
-def figure(page, title, **choices):
-    """The first chart with this title, at these positions of the selectors (by default the first)."""
-
-    def choose(part):
+def choose(text, choices):
+    def resolve(part):
         if "selectedBy" not in part:
             return part
-        return np.array(part["values"], float)[tuple(choices.get(name, 0) for name in part["selectedBy"])]
+        values = np.array(part["values"], object)[tuple(choices.get(name, 0) for name in part["selectedBy"])]
+        return values if isinstance(values, str) else np.array(values, float) * part.get("factor", 1)
 
+    return json.loads(text, object_hook=resolve)
+
+
+def figure(page, title, **choices):
+    """The first chart with this title, at these positions of the selectors (by default the first)."""
     after = page[page.index(f"<figcaption>{title} <span>") :]
-    return json.loads(re.search(r'application/json">(.*?)</script>', after)[1], object_hook=choose)
+    return choose(re.search(r'application/json">(.*?)</script>', after)[1], choices)
+
+
+def words(page, **choices):
+    """What the page says at these positions of the selectors."""
+    switched = re.sub(
+        r'<data data-text="(.*?)">.*?</data>',
+        lambda found: html.escape(choose(html.unescape(found[1]), choices)),
+        re.sub("<script.*?</script>", "", without_plotly(page)),
+        flags=re.S,
+    )
+    return " ".join(html.unescape(re.sub("<.*?>", " ", switched)).split())
 
 
 def series(page, title, **choices):
@@ -89,13 +108,104 @@ def test_charts_show_the_results(risky):
     assert area == pytest.approx(float((price * results.slice_hours.isel(year=-1)).sum()), 1e-3)
 
 
-def test_every_axis_has_a_title_and_money_has_its_year(plain, dear_gas, sweep):
+@pytest.mark.parametrize(("switched", "money"), [(0, "$/MWh (2020 dollars)"), (1, "¢/kWh (nominal)")])
+def test_every_axis_has_a_title_and_money_has_its_year(plain, dear_gas, sweep, switched, money):
     for runs in ([plain], [sweep], [plain, dear_gas]):
         found = re.findall(r'application/json">(.*?)</script>', without_plotly(report_html(runs)))
-        axes = [json.loads(text)["layout"][name] for text in found for name in ("xaxis", "yaxis")]
+        layouts = [choose(text, {"unit": switched, "dollars": switched})["layout"] for text in found]
+        axes = [layout[name] for layout in layouts for name in ("xaxis", "yaxis")]
         titles = [axis["title"]["text"] for axis in axes if axis.get("visible", True)]
-        assert len(titles) > 20
-        assert all(title and ("$" not in title or "2020 dollars" in title) for title in titles)
+        assert len(titles) > 20 and all(titles)
+        prices = {title for title in titles if re.search("[$¢]", title)} - {"voll, $/MWh (2020 dollars)"}
+        assert prices == {money, "$/kW-year" + money[money.index(" ") :]}
+
+
+def test_charts_tables_and_headlines_switch_to_nominal_cents(risky):
+    page, switches = report_html([risky]), {"unit": 1, "dollars": 1}
+    table = risky.table("division_prices").query("division == 'United States' and sector == 'all'")
+    cents = table.nominal_usd_per_mwh.to_numpy() / 10
+    assert cents[-1] > 1.01 * table.price_usd_per_mwh.iloc[-1] / 10
+    assert series(page, "Price by division", sector=-1, **switches)["United States"] == pytest.approx(cents)
+    assert sum(series(page, "Components", **switches).values()) == pytest.approx(cents, 1e-3)
+    text = words(page, **switches)
+    assert f"{cents[-1]:.2f} ¢/kWh (nominal) from {cents[0]:.2f} in 2020" in text
+    assert f"United States {cents[0]:.2f} " in text
+    assert "$/MWh (" not in text
+
+
+def test_a_nominal_difference_uses_each_runs_own_inflation(plain):
+    inflated = emm.Run(plain.dataset.assign(deflator=plain.dataset.deflator * [1, 1.5]))
+    page = report_html([plain, inflated])
+    nominal = plain.table("division_prices").nominal_usd_per_mwh.iloc[-1]
+    for dollars, expected in enumerate([0, nominal / 2]):
+        (change,) = series(page, "Retail price: difference", sector=-1, dollars=dollars).values()
+        assert change == pytest.approx([0, expected])
+        assert f"Retail price, 2021 {'+' * dollars}{expected:.1f} $/MWh" in words(page, dollars=dollars)
+
+
+def test_wholesale_prices_are_those_of_the_table_under_regions_names(risky):
+    named = emm.Run(risky.dataset.assign_coords(region_name=("region", ["North", "South & isles"])))
+    page = report_html([named])
+    table = risky.table("wholesale_prices")
+    second = table[table.region == risky.dataset.region.values[1]]
+    for title, column in (
+        ("Wholesale energy price", second.energy_usd_per_mwh),
+        ("Capacity price", second.capacity_usd_per_kw_year),
+    ):
+        assert series(page, title, region=2)[title] == pytest.approx(column.to_numpy())
+        assert f"South & isles {column.iloc[0]:.1f} " in words(page)
+    assert "<option>South &amp; isles</option>" in report_html([risky, named])
+    twins = emm.Run(risky.dataset.assign_coords(region_name=("region", ["North", "North"])))
+    assert "<option>North (=1+1)</option>" in report_html([twins])
+
+
+def test_plot_gives_a_chart_of_the_report(risky):
+    drawn = risky.plot("price_by_sector", division="Pacific", unit="cents_per_kwh", nominal=True)
+    table = risky.table("division_prices").query("division == 'Pacific' and sector == 'industrial'")
+    (line,) = drawn.select_traces({"name": "industrial"})
+    assert line.y == pytest.approx(table.nominal_usd_per_mwh.to_numpy() / 10)
+    assert drawn.layout.yaxis.title.text == "¢/kWh (nominal)"
+    assert drawn.layout.title.subtitle.text == "division: Pacific · Scenario: &lt;b&gt;case"
+    named = emm.Run(risky.dataset.assign_coords(region_name=("region", ["$1 North", "$2 or $3"])))
+    by_code = named.plot("capacity", region=risky.dataset.region.values[1])
+    assert by_code == named.plot("capacity", region="$2 or $3")
+    assert by_code.layout.title.subtitle.text.startswith("region: &#36;2 or &#36;3")
+
+
+def test_plotly_accepts_every_chart(risky, sweep):
+    for page in (run_page(risky), sweep_page(sweep)):
+        charts = named_charts(page)
+        assert len(charts) == page_html(page).count('<div class="chart">')
+        assert all(plotly_figure(page, chart, {}).data for chart in charts.values())
+
+
+def test_plot_picks_a_case_of_a_sweep(sweep):
+    (line,) = sweep.plot("expected_loss_of_load", voll=5000.0, frmarg=1).data
+    assert line.y == pytest.approx(sweep.dataset.lole.sel(voll=5000, frmarg=1).values.ravel())
+    with pytest.raises(emm.InputError, match="'voll = 7, frmarg = 0' is no solved case"):
+        sweep.plot("capacity", voll=7)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"name": "prices"}, "'prices' is no chart; expected one of 'price_by_division', 'map_of_prices'"),
+        ({"region": "Isle"}, "'region' is no choice for price_by_division; expected one of 'sector'"),
+        ({"sector": "homes"}, "'homes' is no sector; expected one of 'residential'"),
+        ({"name": "map_of_prices", "year": 1999}, "'1999' is no year; expected one of '2020', '2021'"),
+        ({"unit": "cents"}, "expected one of 'usd_per_mwh', 'cents_per_kwh'"),
+    ],
+)
+def test_plot_lists_what_it_expected(plain, arguments, message):
+    with pytest.raises(emm.InputError, match=message):
+        plain.plot(**arguments)
+
+
+def test_a_notebook_shows_a_summary_whose_names_stay_text(risky, sweep):
+    shown = risky._repr_html_()
+    assert "<b>" not in shown and "<script>" not in shown and "&lt;script&gt;=1+1, $/MWh" in shown
+    assert f">{float(risky.dataset.division_price[-1, -1, -1]):.1f}</td>" in shown
+    assert sweep._repr_html_().count("<tr>") == 1 + 4
 
 
 def test_one_year_and_sectors_without_sales(plain):
@@ -156,7 +266,7 @@ def test_a_sweep_whose_cases_differ_in_years_and_regions(tmp_path):
 
 def test_a_comparison_says_what_differs(plain, dear_gas):
     page = report_html([plain, dear_gas])
-    text = " ".join(html.unescape(re.sub("<.*?>", " ", without_plotly(page))).split())
+    text = words(page)
     assert "voll, $/MWh (2020 dollars) 10,000 5,000" in text
     assert "end_year 2021 2022" in text
     assert "1 of 2 values changed (region Isle; fuel Natural_Gas; year 2021); 4 → 6." in text
@@ -216,6 +326,11 @@ for (const menu of document.querySelectorAll("select")) {
   menu.selectedIndex = menu.length - 1;
   menu.dispatchEvent(new Event("change"));
 }
+Plotly.downloadImage = async (figure, { filename, ...size }) => {
+  const slide = document.body.appendChild(document.createElement("aside"));
+  slide.innerHTML = await Plotly.toImage(figure, { ...size, imageDataOnly: true });
+};
+document.querySelector("button[value=svg]").click();
 for (const script of document.querySelectorAll("script")) script.remove();
 </script>"""
 
@@ -228,12 +343,20 @@ def test_a_browser_draws_every_chart_without_an_error(kind, risky, sweep, plain,
     path.write_text(page + CHOOSE_THE_LAST_OPTIONS, encoding="utf-8")
     flags = (
         "--headless --no-sandbox --disable-gpu --disable-quic --no-first-run --disable-background-networking "
-        "--disable-component-update --disable-sync --enable-logging=stderr --dump-dom"
+        "--disable-component-update --disable-sync --enable-logging=stderr --dump-dom "
+        "--virtual-time-budget=5000"
     )
     arguments = [CHROMIUM, *flags.split(), f"--user-data-dir={tmp_path / 'profile'}", path.as_uri()]
     browser = subprocess.run(arguments, capture_output=True, encoding="utf-8", timeout=120, check=True)
     assert "CONSOLE" not in browser.stderr
     assert browser.stdout.count('class="chart js-plotly-plot"') == page.count('<div class="chart">') > 10
+    assert (
+        ">¢/kWh (nominal)</data>" in browser.stdout and ">$/MWh (2020 dollars)</data>" not in browser.stdout
+    )
+    slide = browser.stdout[browser.stdout.index("<aside>") :]
+    assert 'width="1280" height="720"' in slide and "¢/kWh (nominal)" in slide and "sector: all" in slide
+    scenario = {"run": "Scenario: &lt;b&gt;case", "sweep": "Scenario: swept", "comparison": "against plain"}
+    assert f"{scenario[kind]} · emm {emm.__version__}</text>" in slide
     if kind == "sweep":
         assert "· case: voll = 5000, frmarg = 1" in browser.stdout
     else:

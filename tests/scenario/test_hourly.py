@@ -11,7 +11,7 @@ from emm.projection.given.records import read_given
 from emm.projection.load.shapes import fit_services
 from emm.reading.hourly_reader import read_hourly
 from emm.reading.source import Source
-from emm.results.report.writing import report_html
+from emm.results.report_file import report_html
 from emm.scenario.scenario import input_hashes, tables_of
 from emm.scenario.tables import TABLES
 from tests.cases import command, growing_case, write_case

@@ -11,6 +11,7 @@ from emm.results.report.core import (
     FROM_ZERO,
     MEANS_NOTE,
     TOTAL_LINE,
+    WHOLESALE_NOTE,
     component_bars,
     division_map,
     first_choices,
@@ -20,16 +21,26 @@ from emm.results.report.digest import (
     MONEY,
     Outcome,
     digest,
+    in_words,
     last_shared_year,
     outcomes,
-    price_unit,
     side_by_side,
 )
 from emm.results.report.history import with_history
 from emm.results.report.inputs import input_section
+from emm.results.report.money import (
+    SWITCHES,
+    capacity_price_unit,
+    energy_price_unit,
+    figure_text,
+    range_text,
+    with_unit,
+)
 from emm.scenario.tables import ALL_SECTORS, NATION
 from emm.writing.pages import charts
-from emm.writing.pages.page import Chart, Headline, Page, Section, Table, number_text
+from emm.writing.pages.choices import Text
+from emm.writing.pages.page import Chart, Headline, Page, Section, Table
+from emm.writing.pages.units import Unit
 
 
 def comparison_page(runs: Sequence[Results]) -> Page:
@@ -44,18 +55,21 @@ def comparison_page(runs: Sequence[Results]) -> Page:
         )
     base_year = int(runs[0].dataset.year[0])
     curve_year = min(int(run.dataset.year[-1]) for run in runs)
-    digests, unit = [], price_unit(base_year)
+    digests, dollars = [], str(base_year)
     for name, run in zip(names, runs, strict=True):
         digested, factor = digest(run.dataset, [curve_year]), _dollar_factor(run, runs[0])
         if factor is None:
-            unit = price_unit("base-year")
+            dollars = "base-year"
             warnings.insert(0, f"{name} shares no year with {names[0]}, and keeps its own year's dollars.")
         elif factor != 1:
-            digested = digested.assign({variable: digested[variable] * factor for variable in MONEY})
-            warnings.insert(0, f"Prices of {name} are multiplied by {factor:.3f}, into {base_year} dollars.")
+            real_only = xr.where(digested.dollars == "real", factor, 1)
+            digested = digested.assign({variable: digested[variable] * real_only for variable in MONEY})
+            warnings.insert(
+                0, f"Real prices of {name} are multiplied by {factor:.3f}, into {base_year} dollars."
+            )
         digests.append(digested)
-    levels = side_by_side(digests, "run", names)
-    year, judged = last_shared_year(levels, "run"), outcomes(unit)
+    levels = in_words(side_by_side(digests, "run", names), *(run.dataset for run in runs))
+    year, judged = last_shared_year(levels, "run"), outcomes(dollars)
     # A fuel or price component that one run lacks is zero there; a year or region that it lacks is not.
     for parts in ("capacity", "generation", "co2", "component_price"):
         levels[parts] = levels[parts].fillna(0).where(levels.lole.notnull())
@@ -63,15 +77,32 @@ def comparison_page(runs: Sequence[Results]) -> Page:
     sections = [
         input_section(runs, names),
         Section("Results", _tables(levels, judged, year)),
-        *_price_sections(levels, changes, unit),
+        *_price_sections(levels, changes, energy_price_unit(dollars)),
+        _wholesale_section(levels, dollars, year),
         *_supply_sections(levels, changes, judged),
     ]
     headlines = [_headline(outcome, changes, year) for outcome in judged]
-    subtitle = f"Differences are from {names[0]}. Prices are real, in {unit}."
-    for name, run in zip(names, runs, strict=True):
-        subtitle += "".join(f" {name}: {note}." for note in overall_notes(run.dataset))
+    notes = [
+        f"{name}: {note}"
+        for name, run in zip(names, runs, strict=True)
+        for note in overall_notes(run.dataset)
+    ]
+    subtitle = ". ".join(
+        [f"Differences are from {names[0]}", f"Real prices are in {dollars} dollars", *notes]
+    )
     title = f"{', '.join(names[1:])} against {names[0]}"
-    return with_history(Page(title, subtitle, headlines, warnings, sections, first_choices(year)), levels)
+    source = ". ".join([f"Scenarios: {title}", *notes])
+    page = Page(
+        title,
+        f"{subtitle}.",
+        headlines,
+        warnings,
+        sections,
+        first_choices(year),
+        switches=SWITCHES,
+        source=source,
+    )
+    return with_history(page, levels)
 
 
 def _distinct_names(runs: Sequence[Results]) -> list[str]:
@@ -92,31 +123,42 @@ def _dollar_factor(run: Results, base: Results) -> float | None:
 
 
 def _headline(outcome: Outcome, changes: xr.Dataset, year: int) -> Headline:
-    values = outcome.overall(changes).sel(year=year)
-    low, high = (number_text(float(value), f"+{outcome.style}") for value in (values.min(), values.max()))
-    text = low if low == high else f"{low} to {high}"
-    return Headline(f"{outcome.title}, {year}", text, _change_unit(outcome.unit), "difference")
+    text = range_text(outcome.overall(changes).sel(year=year), "run", outcome.unit.signed())
+    return Headline(f"{outcome.title}, {year}", text, _change_unit(outcome.unit).name, "difference")
 
 
-def _change_unit(unit: str) -> str:
-    return "percentage points" if unit.startswith("%") else unit
+def _change_unit(unit: Unit) -> Unit:
+    return Unit("percentage points") if isinstance(unit.name, str) and unit.name.startswith("%") else unit
+
+
+def _header(levels: xr.Dataset | xr.DataArray) -> list[str]:
+    base, *others = charts.labels(levels, "run")
+    return [base, *(text for name in others for text in (name, "difference"))]
+
+
+def _cells(values: xr.DataArray, unit: Unit) -> list[Text]:
+    first, *rest = values.transpose("run", ...)
+    pairs = [(figure_text(value, unit), figure_text(value - first, unit.signed())) for value in rest]
+    return [figure_text(first, unit), *itertools.chain(*pairs)]
+
+
+def _place_table(title: str, values: xr.DataArray, dim: str, unit: Unit, year: int) -> Table:
+    rows = [
+        [name, *_cells(values.sel({dim: name, "year": year}), unit)] for name in charts.labels(values, dim)
+    ]
+    header = [dim.capitalize(), *_header(values)]
+    return Table(with_unit(f"{title} in {year}", unit), header, rows, wide=values.sizes["run"] > 2)
 
 
 def _tables(levels: xr.Dataset, judged: Sequence[Outcome], year: int) -> list[Table]:
-    base, *others = charts.labels(levels, "run")
-    header = [base, *(text for name in others for text in (name, "difference"))]
-
-    def row(label: str, values: xr.DataArray, style: str) -> list[str]:
-        first, *rest = values.sel(year=year).values
-        cells = [(number_text(value, style), number_text(value - first, f"+{style}")) for value in rest]
-        return [label, number_text(first, style), *(cell for pair in cells for cell in pair)]
-
-    price, wide = levels.division_price.sel(sector=ALL_SECTORS), len(others) > 1
-    totals = [row(f"{one.title}, {one.unit}", one.overall(levels), one.style) for one in judged]
-    divisions = [row(name, price.sel(division=name), ",.1f") for name in charts.labels(price, "division")]
+    totals = [
+        [with_unit(one.title, one.unit), *_cells(one.overall(levels).sel(year=year), one.unit)]
+        for one in judged
+    ]
+    price, wide = levels.division_price.sel(sector=ALL_SECTORS), levels.sizes["run"] > 2
     return [
-        Table(f"All regions in {year}", ["", *header], totals, note=MEANS_NOTE, wide=wide),
-        Table(f"All-sector price in {year}, {judged[0].unit}", ["Division", *header], divisions, wide=wide),
+        Table(f"All regions in {year}", ["", *_header(levels)], totals, note=MEANS_NOTE, wide=wide),
+        _place_table("All-sector price", price, "division", judged[0].unit, year),
     ]
 
 
@@ -126,7 +168,7 @@ def _run_styles(levels: xr.DataArray | xr.Dataset) -> dict[str, dict[str, str]]:
     return {name: {"color": next(colours)} for name in charts.labels(levels, "run")}
 
 
-def _level_and_change(title: str, level: xr.DataArray, unit: str) -> list[Chart]:
+def _level_and_change(title: str, level: xr.DataArray, unit: Unit) -> list[Chart]:
     styles = _run_styles(level)
     change = level.isel(run=slice(1, None)) - level.isel(run=0, drop=True)
     return [
@@ -143,7 +185,7 @@ def _level_and_change(title: str, level: xr.DataArray, unit: str) -> list[Chart]
     ]
 
 
-def _price_sections(levels: xr.Dataset, changes: xr.Dataset, unit: str) -> list[Section]:
+def _price_sections(levels: xr.Dataset, changes: xr.Dataset, unit: Unit) -> list[Section]:
     retail = [
         *_level_and_change("Retail price", levels.division_price, unit),
         charts.lines(
@@ -172,6 +214,16 @@ def _price_sections(levels: xr.Dataset, changes: xr.Dataset, unit: str) -> list[
         ),
     ]
     return [Section("Retail prices", retail), Section("Price formation", formation)]
+
+
+def _wholesale_section(levels: xr.Dataset, base_year: object, year: int) -> Section:
+    prices = [
+        ("Wholesale energy price", levels.mean_energy, energy_price_unit(base_year)),
+        ("Capacity price", levels.capacity_price, capacity_price_unit(base_year)),
+    ]
+    blocks: list[Chart | Table] = [chart for price in prices for chart in _level_and_change(*price)]
+    blocks += [_place_table(title, values, "region", unit, year) for title, values, unit in prices]
+    return Section("Wholesale prices", blocks, WHOLESALE_NOTE)
 
 
 def _supply_sections(levels: xr.Dataset, changes: xr.Dataset, judged: Sequence[Outcome]) -> list[Section]:

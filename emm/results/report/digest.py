@@ -1,6 +1,7 @@
 """The few sums and means of a projection that its charts show."""
 
 import json
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,11 +10,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from emm.results.report.money import DOLLARS, energy_price_unit
 from emm.scenario.tables import ALL_SECTORS, NATION
+from emm.writing.pages.units import Unit
 
 ASSETS = Path(__file__).with_name("assets")
 EVERYWHERE = "All regions"
-MONEY = ("division_price", "price", "regulated", "competitive", "component_price", "energy", "wholesale")
+MONEY = (
+    *("division_price", "price", "regulated", "competitive", "component_price"),
+    *("mean_energy", "capacity_price", "energy", "wholesale"),
+)
 COLOURS: dict[str, dict[str, str]] = json.loads((ASSETS / "colours.json").read_text(encoding="utf-8"))
 _MOST_MILESTONES = 6
 
@@ -24,8 +30,7 @@ class Outcome:
 
     variable: str
     title: str
-    unit: str
-    style: str
+    unit: Unit
 
     def of(self, digested: xr.Dataset) -> xr.DataArray:
         values = digested[self.variable]
@@ -41,14 +46,15 @@ def price_unit(base_year: object) -> str:
     return f"$/MWh ({base_year} dollars)"
 
 
-def outcomes(unit_of_price: str) -> list[Outcome]:
+def outcomes(base_year: object) -> list[Outcome]:
     return [
-        Outcome("division_price", "Retail price", unit_of_price, ",.1f"),
-        Outcome("reserve_margin", "Reserve margin", "% of peak load", ",.1f"),
-        Outcome("lole", "Loss of load", "hours a year", ",.2f"),
-        Outcome("co2", "CO2", "Mt a year", ",.1f"),
-        Outcome("capacity", "Capacity", "GW", ",.1f"),
-        Outcome("sales", "Retail sales", "TWh a year", ",.1f"),
+        Outcome("division_price", "Retail price", energy_price_unit(base_year)),
+        Outcome("mean_energy", "Wholesale energy", energy_price_unit(base_year)),
+        Outcome("reserve_margin", "Reserve margin", Unit("% of peak load")),
+        Outcome("lole", "Loss of load", Unit("hours a year", ",.2f")),
+        Outcome("co2", "CO2", Unit("Mt a year")),
+        Outcome("capacity", "Capacity", Unit("GW")),
+        Outcome("sales", "Retail sales", Unit("TWh a year")),
     ]
 
 
@@ -62,7 +68,10 @@ def milestones(years: Sequence[int]) -> list[int]:
 
 
 def digest(results: xr.Dataset, curve_years: Sequence[int], by_region: bool = True) -> xr.Dataset:
-    """The first `region` is all of them together. The large variables are read for `curve_years` alone."""
+    """The first `region` is all of them together. Money is real and nominal, along `dollars`.
+
+    Prices by slice are kept for `curve_years` alone.
+    """
     regions = results.region.values.tolist()
     whole = EVERYWHERE if EVERYWHERE not in regions else f"{max(regions, key=len)} and the rest"
 
@@ -82,9 +91,11 @@ def digest(results: xr.Dataset, curve_years: Sequence[int], by_region: bool = Tr
     fuels = _customary_first(fuel_of.tolist(), "fuel")
     burns = (fuel_of[:, None] == np.array(fuels)).astype(float)
     sales, peak = read("sales"), read("peak")
-    curves = results[["slice_load", "slice_hours", "energy_price", "reliability_price"]]
+    curves = results[["slice_load", "slice_hours", "energy_price", "reliability_price", "deflator"]]
     curves = curves.isel(year=np.flatnonzero(np.isin(results.year.values, curve_years)))
     load, energy = read("slice_load", curves), read("energy_price", curves)
+    hours = read("slice_hours")
+    mean_energy = np.einsum("yrs,ys->yr", read("energy_price"), hours / hours.sum(axis=1, keepdims=True))
     regional, sectoral, sliced = "year region", "year region sector", "curve_year region slice"
     variables = {
         "division_price": (
@@ -102,6 +113,8 @@ def digest(results: xr.Dataset, curve_years: Sequence[int], by_region: bool = Tr
         },
         "reserve_margin": (regional, 100 * with_whole(read("reserve_margin"), peak)),
         "lole": (regional, with_whole(read("lole"), peak)),
+        "mean_energy": (regional, with_whole(mean_energy, sales[..., -1])),
+        "capacity_price": (regional, with_whole(read("capacity_price"), peak)),
         "energy": (sliced, with_whole(energy, load)),
         "wholesale": (sliced, with_whole(energy + read("reliability_price", curves), load)),
         "hours": ("curve_year slice", read("slice_hours", curves)),
@@ -109,10 +122,15 @@ def digest(results: xr.Dataset, curve_years: Sequence[int], by_region: bool = Tr
         "iterations": ("year", read("iterations").astype(float)),
         "last_change": ("year", 100 * read("max_relative_change")),
     }
+    for name in MONEY:
+        dims, real = variables[name]
+        deflator = read("deflator", curves if dims == sliced else results)
+        variables[name] = (f"dollars {dims}", np.stack([real, np.einsum("y...,y->y...", real, deflator)]))
     coords = {dim: results[dim].values for dim in ("year", "division", "sector", "component", "slice")}
     coords |= {
         "region": np.array([whole, *regions] if by_region else [whole]),
         "fuel": np.array(fuels),
+        "dollars": np.array(DOLLARS),
         "curve_year": curves.year.values,
     }
     digested = xr.Dataset({name: (dims.split(), data) for name, (dims, data) in variables.items()}, coords)
@@ -138,6 +156,24 @@ def side_by_side(digests: Sequence[xr.Dataset], dim: str, names: Sequence[str]) 
         },
         {dim: list(names), **union},
     )
+
+
+def region_words(*results: xr.Dataset) -> dict[str, str]:
+    """Each region's name in words, by its code. A name that two regions share gets the code as well."""
+    words = {str(code): str(code) for one in results for code in one.region.values}
+    for one in reversed(results):
+        if "region_name" in one.variables and one.region_name.dims == ("region",):
+            named = zip(one.region.values.tolist(), one.region_name.values.tolist(), strict=True)
+            words |= {code: name for code, name in named if name and name != code}
+    count = Counter([EVERYWHERE, *words.values()])
+    return {
+        code: name if count[name] == 1 or name == code else f"{name} ({code})" for code, name in words.items()
+    }
+
+
+def in_words(digested: xr.Dataset, *results: xr.Dataset) -> xr.Dataset:
+    words = region_words(*results)
+    return digested.assign_coords(region=[words.get(code, code) for code in digested.region.values.tolist()])
 
 
 def last_shared_year(digested: xr.Dataset, dim: str) -> int:

@@ -16,16 +16,16 @@ from emm.results.report.digest import (
     digest,
     last_shared_year,
     outcomes,
-    price_unit,
     side_by_side,
 )
 from emm.results.report.history import with_history
 from emm.results.report.inputs import setting_title
-from emm.results.report.single import scope_text
+from emm.results.report.money import SWITCHES, figure_text, range_text, with_unit
+from emm.results.report.single import scope_text, source_text
 from emm.writing.pages import charts
-from emm.writing.pages.page import Headline, Page, Section, Table, number_text
+from emm.writing.pages.page import Headline, Page, Section, Table
 
-_CHARTED_OUTCOMES = 4
+_CHARTED_OUTCOMES = ("division_price", "reserve_margin", "lole", "co2")
 
 
 def sweep_page(run: Results) -> Page:
@@ -41,11 +41,12 @@ def sweep_page(run: Results) -> Page:
     subtitle = f"{len(solved)} of {count} cases solved. {scope_text(run, dollars)}"
     if not solved:
         return Page(title, subtitle, warnings=run.warnings)
-    cases = side_by_side(digests, "case", list(map(_case_name, solved)))
+    cases = side_by_side(digests, "case", list(map(case_name, solved)))
     del digests
-    unit, year = price_unit(dollars), last_shared_year(cases, "case")
-    judged = outcomes(unit)
-    grids = {one: _on_grid(one.of(cases), solved, varied) for one in judged[:_CHARTED_OUTCOMES]}
+    year, judged = last_shared_year(cases, "case"), outcomes(dollars)
+    grids = {
+        one: _on_grid(one.of(cases), solved, varied) for one in judged if one.variable in _CHARTED_OUTCOMES
+    }
     keys = list(varied)
     sections = [_heat_maps(grids, keys[0], keys[1], dollars)] if len(keys) > 1 else []
     for key in keys:
@@ -53,17 +54,27 @@ def sweep_page(run: Results) -> Page:
         sections.append(_responses(grids, key, other, dollars))
     sections.append(Section("Cases", [_case_table(cases, solved, varied, judged, year, dollars)]))
     sections += [
-        replace(part, title=f"One case: {_lower_first(part.title)}") for part in core_sections(cases, unit)
+        replace(part, title=f"One case: {_lower_first(part.title)}") for part in core_sections(cases, dollars)
     ]
-    headlines = [_range(outcome, cases, year) for outcome in judged[:_CHARTED_OUTCOMES]]
-    return with_history(Page(title, subtitle, headlines, run.warnings, sections, first_choices(year)), cases)
+    headlines = [_range(outcome, cases, year) for outcome in grids]
+    page = Page(
+        title,
+        subtitle,
+        headlines,
+        run.warnings,
+        sections,
+        first_choices(year),
+        switches=SWITCHES,
+        source=source_text(run),
+    )
+    return with_history(page, cases)
 
 
 def _lower_first(text: str) -> str:
     return text[0].lower() + text[1:]
 
 
-def _case_name(labels: Mapping[str, Any]) -> str:
+def case_name(labels: Mapping[str, Any]) -> str:
     return ", ".join(f"{key} = {charts.option_text(value)}" for key, value in labels.items())
 
 
@@ -80,16 +91,14 @@ def _on_grid(
 
 
 def _range(outcome: Outcome, cases: xr.Dataset, year: int) -> Headline:
-    values = outcome.overall(cases).sel(year=year)
-    low, high = (number_text(float(value), outcome.style) for value in (values.min(), values.max()))
-    text = low if low == high else f"{low} to {high}"
-    return Headline(f"{outcome.title}, {year}", text, outcome.unit, "over the cases")
+    text = range_text(outcome.overall(cases).sel(year=year), "case", outcome.unit)
+    return Headline(f"{outcome.title}, {year}", text, outcome.unit.name, "over the cases")
 
 
 def _heat_maps(grids: Mapping[Outcome, xr.DataArray], x: str, y: str, base_year: object) -> Section:
     x_title, y_title = setting_title(x, base_year), setting_title(y, base_year)
     blocks = [
-        charts.heat_map(one.title, grid, x, y, one.unit, x_title=x_title, y_title=y_title, style=one.style)
+        charts.heat_map(one.title, grid, x, y, one.unit, x_title=x_title, y_title=y_title)
         for one, grid in grids.items()
     ]
     return Section("Heat maps", blocks, MEANS_NOTE)
@@ -117,13 +126,15 @@ def _case_table(
     base_year: object,
 ) -> Table:
     columns = [
-        [number_text(value, one.style) for value in one.overall(cases).sel(year=year).values]
-        for one in judged
+        [figure_text(value, one.unit) for value in one.overall(cases).sel(year=year)] for one in judged
     ]
     figures = {tuple(labels.values()): row for labels, *row in zip(solved, *columns, strict=True)}
     rows = [
         [*map(charts.option_text, values), *figures.get(values, ["not solved"] * len(judged))]
         for values in itertools.product(*varied.values())
     ]
-    header = [*(setting_title(key, base_year) for key in varied), *(f"{o.title}\n{o.unit}" for o in judged)]
+    header = [
+        *(setting_title(key, base_year) for key in varied),
+        *(with_unit(one.title, one.unit, "\n") for one in judged),
+    ]
     return Table(f"All regions and sectors in {year}", header, rows, len(varied), wide=True)

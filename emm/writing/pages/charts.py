@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from emm.writing.pages.choices import text_of
 from emm.writing.pages.embedding import Selected, label_text
 from emm.writing.pages.page import Chart
+from emm.writing.pages.units import Unit, as_unit
 
 INK = "#1d2733"
 PALETTE = (
@@ -51,8 +53,8 @@ def option_text(label: object) -> str:
     return f"{label:,.10g}" if isinstance(label, float) else str(label)
 
 
-def axis(title: str, **more: Any) -> dict[str, Any]:
-    return {"title": {"text": label_text(title)}, **more}
+def axis(title: str | Unit, **more: Any) -> dict[str, Any]:
+    return {"title": {"text": text_of(label_text, as_unit(title).name)}, **more}
 
 
 def lines(
@@ -60,7 +62,7 @@ def lines(
     values: xr.DataArray,
     x: str,
     series: str | None,
-    y_title: str,
+    y_title: str | Unit,
     *,
     x_title: str | None = None,
     styles: Mapping[str, Mapping[str, Any]] | None = None,
@@ -76,7 +78,7 @@ def lines(
             "mode": "lines+markers" if len(positions) <= _MOST_MARKED_POINTS else "lines",
             "name": label_text(name),
             "x": positions,
-            "y": selected(part, x),
+            "y": as_unit(y_title).scaled(selected(part, x)),
             "line": _line(index, name, styles),
         }
         for index, (name, part) in enumerate(parts)
@@ -95,7 +97,7 @@ def stacked_bars(
     values: xr.DataArray,
     x: str,
     series: str | None,
-    y_title: str,
+    y_title: str | Unit,
     *,
     colours: Mapping[str, str] | None = None,
     note: str = "",
@@ -107,7 +109,7 @@ def stacked_bars(
             "type": "bar",
             "name": label_text(name),
             "x": positions,
-            "y": selected(part, x),
+            "y": as_unit(y_title).scaled(selected(part, x)),
             "marker": {"color": (colours or {}).get(name, stable_colour(name)) if series else PALETTE[0]},
         }
         for name, part in _parts(values, series, title)
@@ -145,7 +147,7 @@ def duration_curves(
     hours: xr.DataArray,
     step: str,
     series: str,
-    y_title: str,
+    y_title: str | Unit,
     *,
     log_hours: bool = False,
     styles: Mapping[str, Mapping[str, Any]] | None = None,
@@ -166,7 +168,7 @@ def duration_curves(
             "mode": "lines",
             "name": label_text(name),
             "x": selected(x.isel({series: index}), step),
-            "y": selected(part, step),
+            "y": as_unit(y_title).scaled(selected(part, step)),
             "line": {"shape": "vh", **_line(index, name, styles)},
         }
         for index, (name, part) in enumerate(_parts(y, series, title))
@@ -178,16 +180,25 @@ def duration_curves(
 
 
 def heat_map(
-    title: str, values: xr.DataArray, x: str, y: str, unit: str, *, x_title: str, y_title: str, style: str
+    title: str,
+    values: xr.DataArray,
+    x: str,
+    y: str,
+    unit: str | Unit,
+    *,
+    x_title: str,
+    y_title: str,
+    style: str = "",
 ) -> Chart:
-    """`style` is the format of the cells' figures, such as `,.1f`."""
-    trace = _cells(selected(values, y, x), unit, style, signed=False) | {
+    """`style` is the format of the cells' figures, such as `,.1f`, if not the unit's own."""
+    unit = replace(as_unit(unit), style=style) if style else as_unit(unit)
+    trace = _cells(selected(values, y, x), unit, signed=False) | {
         "x": list(map(label_text, labels(values, x))),
         "y": list(map(label_text, labels(values, y))),
-        "hovertemplate": f"%{{x}}, %{{y}}: %{{z:{style}}}<extra></extra>",
+        "hovertemplate": text_of("%{{x}}, %{{y}}: %{{z:{}}}<extra></extra>".format, unit.style),
     }
     if values.sizes[x] * values.sizes[y] <= _MOST_NUMBERED_CELLS:
-        trace["texttemplate"] = f"%{{z:{style}}}"
+        trace["texttemplate"] = text_of("%{{z:{}}}".format, unit.style)
     layout = {
         "xaxis": axis(x_title, type="category"),
         "yaxis": axis(y_title, type="category", showgrid=False),
@@ -199,7 +210,7 @@ def tile_map(
     title: str,
     values: xr.DataArray,
     dim: str,
-    unit: str,
+    unit: str | Unit,
     places: Mapping[str, Sequence[int]],
     *,
     signed: bool = False,
@@ -212,11 +223,11 @@ def tile_map(
     grid[..., rows, columns] = flat.values
     text = np.full(grid.shape[-2:], "", dtype=object)
     text[rows, columns] = [_on_two_lines(name) for name in names]
-    style = "+,.1f" if signed else ",.1f"
-    trace = _cells(Selected(flat.options, grid), unit, style, signed) | {
+    unit = as_unit(unit).signed() if signed else as_unit(unit)
+    trace = _cells(Selected(flat.options, grid), unit, signed) | {
         "text": text,
-        "texttemplate": f"%{{text}}<br><b>%{{z:{style}}}</b>",
-        "hovertemplate": f"%{{text}}: %{{z:{style}}}<extra></extra>",
+        "texttemplate": text_of("%{{text}}<br><b>%{{z:{}}}</b>".format, unit.style),
+        "hovertemplate": text_of("%{{text}}: %{{z:{}}}<extra></extra>".format, unit.style),
     }
     layout = {
         "xaxis": {"visible": False, "fixedrange": True},
@@ -239,21 +250,21 @@ def _on_two_lines(name: str) -> str:
     return "<br>".join(map(label_text, name.rsplit(" ", 1)))
 
 
-def _cells(values: Selected, unit: str, style: str, signed: bool) -> dict[str, Any]:
+def _cells(values: Selected, unit: Unit, signed: bool) -> dict[str, Any]:
     return {
         "type": "heatmap",
-        "z": values,
+        "z": unit.scaled(values),
         "xgap": 4,
         "ygap": 4,
         "hoverongaps": False,
         "colorscale": _SIGNED if signed else _RISING,
         "textfont": {"color": INK, "size": 13},
         "colorbar": {
-            "title": {"text": label_text(unit), "side": "right"},
+            "title": {"text": text_of(label_text, unit.name), "side": "right"},
             "thickness": 12,
             "outlinewidth": 0,
         },
-        "zhoverformat": style,
+        "zhoverformat": unit.style,
         **({"zmid": 0} if signed else {}),
     }
 

@@ -18,6 +18,7 @@ class Selected:
 
     options: Mapping[str, Sequence[str]]  # by selector; one name has the same options all over a page
     values: np.ndarray | Sequence[Any]
+    factor: "Selected | None" = None  # multiplies the values, so that another unit does not lengthen the page
 
 
 def label_text(name: object) -> str:
@@ -32,7 +33,8 @@ def script_json(content: Any) -> tuple[str, dict[str, Sequence[str]]]:
     def plain(value: Any) -> Any:
         if isinstance(value, Selected):
             selectors.update(value.options)
-            return {"selectedBy": list(value.options), "values": value.values}
+            factor = {} if value.factor is None else {"factor": value.factor}
+            return {"selectedBy": list(value.options), "values": value.values, **factor}
         array = np.asarray(value)
         if array.dtype.kind == "f":
             return np.where(np.isfinite(array), _rounded(array), np.array(None)).tolist()

@@ -10,6 +10,7 @@ from typing import Any
 import jinja2
 
 from emm._version import __version__
+from emm.writing.pages.choices import Text, chosen, selectors_of
 from emm.writing.pages.embedding import script_json
 
 ASSETS = Path(__file__).with_name("assets")
@@ -18,9 +19,9 @@ ASSETS = Path(__file__).with_name("assets")
 @dataclass(frozen=True)
 class Headline:
     label: str
-    value: str
-    unit: str = ""
-    note: str = ""
+    value: Text
+    unit: Text = ""
+    note: Text = ""
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,9 @@ class Chart:
 
 @dataclass(frozen=True)
 class Table:
-    title: str
-    header: Sequence[str]
-    rows: Sequence[Sequence[str]]
+    title: Text
+    header: Sequence[Text]
+    rows: Sequence[Sequence[Text]]
     text_columns: int = 1  # those after them are numbers, and go to the right
     note: str = ""
     wide: bool = False
@@ -47,7 +48,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Section:
-    """Its heading carries a selector for each one that its charts follow."""
+    """Its heading carries a selector for each one that its charts and tables follow."""
 
     title: str
     blocks: Sequence[Chart | Table]
@@ -62,6 +63,8 @@ class Page:
     warnings: Sequence[str] = ()
     sections: Sequence[Section] = ()
     first_choices: Mapping[str, str] = field(default_factory=dict)  # by selector; else its first option
+    switches: Sequence[str] = ()  # selectors that stand once at the top, and not in each section
+    source: str = ""  # at the foot of each chart's slide; else the title
 
 
 def number_text(value: float, style: str = ",.1f") -> str:
@@ -75,24 +78,32 @@ def number_text(value: float, style: str = ",.1f") -> str:
 def page_html(page: Page) -> str:
     """The whole file, with plotly inside it."""
     sections = []
+    everywhere = selectors_of([(one.value, one.unit, one.note) for one in page.headlines])
     for section in page.sections:
         blocks, selectors = [], {}
         for block in section.blocks:
-            figure = ""
             if isinstance(block, Chart):
                 figure, followed = script_json({"data": block.traces, "layout": block.layout})
-                selectors.update(followed)
+            else:
+                figure, followed = "", selectors_of([block.title, block.header, block.rows])
+            selectors.update(followed)
             blocks.append((block, figure))
-        sections.append((section, dict(sorted(selectors.items())), blocks))
+        everywhere.update(selectors)
+        own = {name: selectors[name] for name in sorted(selectors) if name not in page.switches}
+        sections.append((section, own, blocks))
     environment = jinja2.Environment(
         autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
     )
     return environment.from_string(_read(ASSETS / "page.html")).render(
         page=page,
         sections=sections,
+        switches={name: everywhere[name] for name in page.switches if name in everywhere},
+        first_text=lambda text: chosen(text, page.first_choices),
+        every_text=lambda text: script_json(text)[0],
         version=__version__,
+        template=_read(ASSETS / "template.json"),
         style=_read(ASSETS / "page.css"),
-        script=_read(ASSETS / "page.js"),
+        script=_read(ASSETS / "slides.js") + _read(ASSETS / "page.js"),
         plotly=_plotly_script(),
     )
 
