@@ -8,6 +8,7 @@ import xarray as xr
 from emm.errors import Fault, refuse
 from emm.projection.given.records import Given
 from emm.projection.given.regions import Regions
+from emm.projection.given.states import MOST_MISS
 from emm.projection.given.years import Year
 from emm.reliability.cumulants import SKEW_LIMIT
 from emm.scenario.tables import ALL_SECTORS, NATION
@@ -51,6 +52,12 @@ def cautions(results: xr.Dataset, is_subset: bool) -> Iterator[str]:
 
 
 def input_cautions(given: Given) -> Iterator[str]:
+    if misses := given.states.misses:
+        yield (
+            f"The regions' actual prices do not fit those of state_sales, which are missed by over "
+            f"{MOST_MISS:.0%}: {', '.join(misses[:_MOST_REGIONS_NAMED])}"
+            + (f" and {len(misses) - _MOST_REGIONS_NAMED} more" if misses[_MOST_REGIONS_NAMED:] else "")
+        )
     lost = given.plants.lost_capacity_factor
     for region, technology in np.argwhere(lost > _LEAST_LOST_FACTOR)[:_MOST_REGIONS_NAMED]:
         yield (

@@ -43,6 +43,7 @@ def project(
         # NetCDF attributes cannot hold None, flags or nested values.
         settings=json.dumps(scenario.settings.model_dump(mode="json")),
         input_hashes=json.dumps(input_hashes(scenario)),
+        price_index=json.dumps(given.tables.by_year("deflator", "index")[()]),
         warnings=json.dumps(
             [*scenario._warnings, *input_cautions(given), *cautions(state.dataset, is_subset)]
         ),

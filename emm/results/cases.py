@@ -18,6 +18,7 @@ _WITNESSES = {
     "year": "deflator",
     "region": "peak",
     "division": "division_sales",
+    "state": "state_sales",
     "service": "service_sales",
     "technology": "capacity",
     "tie": "flow",
@@ -76,7 +77,18 @@ class Results:
         """One of the long tables that a run folder has under `tables/`."""
         if name not in TABLES:
             raise InputError(Fault("table", f"{name!r} is not known; {suggestion(name, TABLES)}"))
+        if "state" in TABLES[name].keys.split():
+            require_states(self)
         return pd.concat([make_table(case, name, labels) for labels, case in self.cases()], ignore_index=True)
+
+
+def require_states(run: Results) -> None:
+    if not run.dataset.sizes["state"]:
+        cause = (
+            "has no prices by state. Its data set needs the tables state_sales and state_shares, with the "
+            "same regions as its other tables; a run by an earlier version must be made again with them"
+        )
+        raise InputError(Fault(str(run.folder or run.name), cause))
 
 
 def _without_padding(case: xr.Dataset) -> xr.Dataset:

@@ -9,6 +9,9 @@ import pandas as pd
 import xarray as xr
 
 from emm.results.coverage import regions_note
+from emm.scenario.tables import NATION
+
+_KWH_PER_TWH, _KWH_PER_MWH, _MONTHS = 1e9, 1000, 12
 
 Column = str | Callable[[xr.Dataset], xr.DataArray]
 
@@ -19,6 +22,7 @@ class OutputTable:
     keys: str
     columns: Mapping[str, Column]  # a variable's name, or how to compute the column
     rows: Callable[[xr.Dataset], xr.DataArray] | None = None  # which rows to keep
+    source: Callable[[xr.Dataset], xr.Dataset] = lambda results: results  # what the columns are taken from
 
 
 def _nominal(price: str) -> Column:
@@ -48,6 +52,28 @@ def _profit(results: xr.Dataset) -> xr.DataArray:
     return revenue - results.running_cost - results.fixed_cost - results.capital_cost
 
 
+def household_bills(results: xr.Dataset) -> xr.Dataset:
+    """`bill = residential revenue / households / 12`, by state and then for the nation.
+
+    It is NaN where customers are not known, and for the nation if those of any state that has homes are not.
+    """
+    homes = results[["state_sales", "state_price", "households"]].sel(sector="residential", drop=True)
+    kwh = homes.state_sales * _KWH_PER_TWH
+    totals = xr.Dataset(
+        {
+            "households": homes.households.where((homes.households > 0) | (kwh == 0)),
+            "kwh": kwh,
+            "usd": kwh * homes.state_price / _KWH_PER_MWH,
+        }
+    )
+    nation = totals.sum("state", skipna=False).expand_dims(state=[NATION])
+    totals = xr.concat([totals, nation], "state")
+    monthly = totals / totals.households.where(totals.households > 0) / _MONTHS
+    return results.drop_dims("state").assign(
+        households=totals.households, monthly_kwh=monthly.kwh, monthly_bill=monthly.usd
+    )
+
+
 def _millions(*names: str) -> dict[str, Column]:
     return {f"{name}_million_usd": name for name in names}
 
@@ -62,6 +88,28 @@ TABLES = {
             "nominal_usd_per_mwh": _nominal("division_price"),
         },
         _sector_sells,
+    ),
+    "state_prices": OutputTable(
+        "Retail prices by state. It has no rows if the data set has no states.",
+        "year state sector",
+        {
+            "sales_twh": "state_sales",
+            "price_usd_per_mwh": "state_price",
+            "nominal_usd_per_mwh": _nominal("state_price"),
+        },
+        _sector_sells,
+    ),
+    "household_bills": OutputTable(
+        "The mean monthly bill of a residential customer, by state and for the United States.",
+        "year state",
+        {
+            "households": "households",
+            "kwh_per_month": "monthly_kwh",
+            "bill_usd_per_month": "monthly_bill",
+            "nominal_usd_per_month": _nominal("monthly_bill"),
+        },
+        lambda bills: bills.monthly_bill.notnull(),
+        household_bills,
     ),
     "region_prices": OutputTable(
         "Retail prices by market region, with the two prices that FRMARG blends.",
@@ -173,6 +221,7 @@ TABLES = {
 def make_table(results: xr.Dataset, name: str, labels: Mapping[str, Any] | None = None) -> pd.DataFrame:
     """One table of one run. A case of a sweep has its `labels` as leading columns."""
     table = TABLES[name]
+    results = table.source(results)
     sizes = {key: results.sizes[key] for key in table.keys.split()}
 
     def flat(values: xr.DataArray) -> np.ndarray:
@@ -182,7 +231,8 @@ def make_table(results: xr.Dataset, name: str, labels: Mapping[str, Any] | None 
     for column, source in table.columns.items():
         columns[column] = flat(results[source] if isinstance(source, str) else source(results))
     frame = pd.DataFrame(columns | {"history": flat(results.history).astype(bool)})
-    if "division" in sizes and ((note := regions_note(results, labels or {})) or "regions" in (labels or {})):
+    is_total = "division" in sizes or "state" in sizes
+    if is_total and ((note := regions_note(results, labels or {})) or "regions" in (labels or {})):
         frame.insert(len(columns), "note", note)
     if "service" in frame:
         frame.insert(2, "sector", frame.pop("sector"))

@@ -16,7 +16,18 @@ _CONSTANT_IN_FORMAT_1 = {
 def upgraded(results: xr.Dataset) -> xr.Dataset:
     if "region_name" not in results.coords:
         results = results.assign_coords(region_name=("region", results.region.values))
-    return _from_format_1(results)
+    return _from_format_1(results if "state" in results.dims else _with_no_states(results))
+
+
+def _with_no_states(results: xr.Dataset) -> xr.Dataset:
+    """As a data set without states gives them today: along an axis of no length."""
+    results = results.assign_coords(state=np.array([], dtype=str))
+    for name, variable in VARIABLES.items():
+        if "state" in variable.dims.split():
+            dims = (*results.deflator.dims, *variable.dims.split()[1:])
+            attrs = {"units": variable.unit, "long_name": variable.meaning}
+            results[name] = xr.Variable(dims, np.zeros([results.sizes[dim] for dim in dims]), attrs)
+    return results
 
 
 def _from_format_1(results: xr.Dataset) -> xr.Dataset:

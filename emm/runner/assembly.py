@@ -62,6 +62,7 @@ def _frame(folder: Path, grid: Grid, failures: Mapping[str, str]) -> tuple[xr.Da
     coords: dict[str, Any] = {**grid.labels, **{dim: list(found) for dim, found in labels.items()}}
     coords["year"].sort()
     coords["division"].sort(key=lambda name: (name == NATION, name))
+    coords["state"] = np.array(sorted(coords["state"]), dtype=str)
     coords["tie"] = np.array(coords["tie"], dtype=str)
     coords |= {name: (dim, [found[label] for label in coords[dim]]) for name, (dim, found) in traits.items()}
     solved = np.reshape([case.file not in failures for case in grid.cases], [*map(len, grid.labels.values())])

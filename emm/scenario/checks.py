@@ -11,6 +11,7 @@ from emm.errors import Fault, suggestion
 from emm.reading.reader import fold
 from emm.scenario.history import last_actual_year
 from emm.scenario.settings import Settings
+from emm.scenario.states import check_states
 from emm.scenario.tables import DAY_TYPES, EVERY_REGION, NATION, STAGES
 
 MOST_REGIONS = 1_000
@@ -60,6 +61,7 @@ def check_tables(frames: Frames, files: dict[str, str], base_year: int) -> Itera
     yield from _years(check, base_year)
     yield from _history(check, base_year)
     yield from _wires_and_flat_services(check, base_year)
+    yield from check_states(frames, files, base_year)
 
 
 def _regions_and_sales(check: _Checker) -> Iterator[Fault]:

@@ -16,11 +16,13 @@ from emm.scenario.checks import check_tables
 from emm.scenario.doubts.data_set import table_doubts
 from emm.scenario.doubts.shapes import series_doubts
 from emm.scenario.hourly import match_series, use_load, use_renewables
+from emm.scenario.states import states_left_out
 from emm.scenario.tables import TABLES
 
 # Columns in which any name will do, with their tables. The first spelling is kept.
 _FREE_NAMES = {
     "division": ("sales", "history_sales"),
+    "state": ("state_sales", "state_shares"),
     "credit_market": ("regions",),
     "shape": ("service_shapes",),
 }
@@ -73,6 +75,7 @@ def read_tables(
         ]
     )
     warnings += table_doubts(frames, files)
+    warnings += states_left_out(frames, files)
     warnings += [doubt for file in hourly.values() for doubt in series_doubts(file)]
     return DataSet(frames, (*warnings, *(each for each in found if isinstance(each, str))))
 

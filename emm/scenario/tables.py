@@ -452,6 +452,24 @@ _HISTORY = (
     ),
 )
 
+_STATE = _name("state", "State, by its two letters")
+_STATES = (
+    Table(
+        "state_sales",
+        "Actual sales and prices by state, in the base year and in history. They only divide up the results.",
+        (_STATE, SECTOR, YEAR),
+        (*SALES_AND_PRICE, _blankable(_number("customers", "Accounts (residential), for bills", "", 1, 1e9))),
+        optional=True,
+    ),
+    Table(
+        "state_shares",
+        "Where each state's sales lie. Unless its regions are those of `regions`, states are left out.",
+        (_STATE, SECTOR, replace(REGION, refers_to=None)),
+        (_share("share_of_state_sales", "Share that is in the region; sums to 1 by state and sector"),),
+        optional=True,
+    ),
+)
+
 _SERIES_AND_TIME = (_name("series", "Header of the column"), Column("time", "Beginning of the hour", "text"))
 _OUTPUT = _number("output", "Mean output in the hour; only its shape is used", f"MW or {SHARE}", 0, 1e7)
 _HOURLY = (
@@ -475,4 +493,4 @@ _HOURLY = (
     ),
 )
 
-TABLES = {table.name: table for table in (*_DEMAND, *_SUPPLY, *_MONEY, *_HISTORY, *_HOURLY)}
+TABLES = {table.name: table for table in (*_DEMAND, *_SUPPLY, *_MONEY, *_HISTORY, *_STATES, *_HOURLY)}

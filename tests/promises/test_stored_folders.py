@@ -116,6 +116,10 @@ def test_stored_results_gain_the_newer_variables(stored):
         dims, unit, _, dtype = VARIABLES[name]
         assert (variable.dims, variable.units, variable.dtype) == ((*keys, *dims.split()), unit, dtype)
     for name in TABLES:
+        if "state" in TABLES[name].keys.split():
+            with pytest.raises(emm.InputError, match="has no prices by state"):
+                run.table(name)
+            continue
         table = run.table(name)
         assert table.notna().all(axis=None)
         assert table.history.tolist() == (table.year == 2020).tolist()

@@ -20,6 +20,7 @@ from emm.projection.given.policy import (
 )
 from emm.projection.given.regions import Regions, read_regions
 from emm.projection.given.sales import ActualSales, Services, read_actual_sales, read_services
+from emm.projection.given.states import States, read_states
 from emm.projection.given.tables import Tables
 from emm.projection.given.technologies import Technologies, read_technologies
 from emm.projection.given.ties import Ties, read_ties
@@ -41,6 +42,7 @@ class Given:
     regions: Regions
     services: Services
     actual_sales: list[ActualSales]  # in each year of history
+    states: States
     technologies: Technologies
     plants: Plants
     new_plants: NewPlants
@@ -87,6 +89,7 @@ def read_given(scenario: Scenario) -> Given:
         regions=read_regions(tables, calendar),
         services=read_services(tables),
         actual_sales=actual_sales,
+        states=read_states(tables, whole=Tables(frames, None, numbers, tables.history_until)),
         technologies=technologies,
         plants=read_plants(
             tables,
