@@ -20,9 +20,11 @@ if TYPE_CHECKING:
     from emm.companions.scarcity.netcone import netcone
     from emm.companions.scarcity.ordc import ordc
     from emm.companions.wheeling.call import wheel
+    from emm.projection.planning.extension import PlanningLP
     from emm.results.report_file import write_report as report
     from emm.results.run import Run, open_run
     from emm.runner.explain import explain
+    from emm.runner.lp_file import write_lp
     from emm.runner.single import run
     from emm.runner.sweep import sweep
     from emm.scenario.project import init

@@ -17,14 +17,16 @@ from emm.projection.load.demand import Demand
 from emm.projection.load.slicing import dispatch_slices, planning_slices
 from emm.projection.one_pass import Pass
 from emm.projection.planning import reserve_row
-from emm.projection.planning.ecp import YearPlanner
+from emm.projection.planning.ecp import Numbers, YearPlanner
 from emm.projection.planning.expectations import expectations
+from emm.projection.planning.extension import Additions, PlanningFunction, PlanningLP
 from emm.projection.planning.program import PlanningProgram
 from emm.projection.pricing.final import Prices, final_prices
 from emm.projection.records import Load, Plan
 from emm.projection.risk import Risk
 from emm.projection.state import State
 from emm.projection.supply import Supply
+from emm.solver import Solution
 
 _MOST_PLANNING_ROUNDS = 8
 _BINDING_SLACK = 0.02  # the reserve row binds where the LP has its two sides this close
@@ -34,8 +36,8 @@ _MOST_RELIABILITY_SCALE = 10  # a risk further than this under its target is too
 class Model:
     """What lasts from year to year besides the state: the outlook for sales, and the LPs with their bases."""
 
-    def __init__(self, given: Given) -> None:
-        self.given = given
+    def __init__(self, given: Given, planning_function: PlanningFunction | None = None) -> None:
+        self.given, self.planning_function = given, planning_function
         self.demand = Demand(given)
         self.dispatcher = Dispatcher(given)
         self._any_load_gw = np.zeros_like(given.calendar.hours)  # the count of slices does not depend on load
@@ -92,6 +94,20 @@ class YearSolver:
         self._last_response = (
             np.ones(len(given.technologies.names)) if year.is_base else self.past.last("fuel_price_response")
         )
+        self._last_lps: dict[float, tuple[Numbers, Solution]] = {}  # by each carbon price that was tried
+
+    @cached_property
+    def additions(self) -> Additions | None:
+        """Like any other assumption, a planning function leaves history alone."""
+        function, model = self.model.planning_function, self.model
+        if function is None or self.year.is_history:
+            return None
+        standing_gw = self.standing.fleet.year_end_gw
+        return Additions.by(function, PlanningLP(self.given, model.program, self.year.number, standing_gw))
+
+    def last_lp(self, co2_price: float) -> tuple[Numbers, Solution]:
+        """Of the last round of planning. Under a cap, the year's carbon price can lie between two tried."""
+        return self._last_lps[min(self._last_lps, key=lambda tried: abs(tried - co2_price))]
 
     def solve(self, co2_price: float) -> Outcome:
         fuel = FuelSteps(self._last_response)
@@ -131,6 +147,7 @@ class YearSolver:
             slices=self.planning_slices,
             expected=expectations(self.given, self.year, co2_price, self._last_response, outlook_twh),
             peak_gw=self._peak_gw,
+            additions=self.additions,
         )
 
     def risk(self, supply: Supply, load: Load, firm_trade_gw: np.ndarray) -> Risk:
@@ -167,6 +184,7 @@ class YearSolver:
                 risk = replace(risk, load=self.demand.at(trial_price))
             if reserve_row.holds(planner.rule, risk, plan.expected, plan.target).all():
                 break
+        self._last_lps[co2_price] = planner.last_lp
         return plan, trial_price, risk
 
     def _planned_risk(self, plan: Plan, load: Load) -> Risk:

@@ -100,6 +100,11 @@ def _by_input(
     warnings: list[str],
 ) -> pd.DataFrame:
     before, after = scenario_of(first), scenario_of(second)
+    refuse(
+        Fault("--by-input", f"{run.folder} had a planning function, so it cannot be solved again from files")
+        for run, scenario in ((first, before), (second, after))
+        if scenario.settings.planning.needs_function
+    )
     names = inputs.differing_inputs(before, after)
     stored = [all_sector_price(run.dataset.sel(year=year), by) for run in (first, second)]
     # What other code solved cannot stand beside mixtures that are solved now.

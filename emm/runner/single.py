@@ -10,7 +10,8 @@ from typing import Any
 from emm._version import CODE_VERSION
 from emm.errors import Fault, InputError
 from emm.progress import progress_bar
-from emm.projection.driver import YearValues, project
+from emm.projection.driver import YearValues, project, with_function
+from emm.projection.planning.extension import PlanningFunction
 from emm.projection.state import VARIABLES
 from emm.results import storage
 from emm.results.report_file import with_report
@@ -32,6 +33,7 @@ def run(
     force: bool = False,
     save: bool = True,
     progress: bool = False,
+    planning_function: PlanningFunction | None = None,
     **more: Any,
 ) -> Run:
     """Project a scenario (by default `reference`), write a run folder, and return the results.
@@ -39,26 +41,31 @@ def run(
     `settings` and further keywords override the scenario's settings by dotted name. `out` defaults to a new
     folder under `runs/`; with `save=False` nothing is written. `resume` continues an unfinished folder, and
     `force` replaces one. A year that does not converge shows in `Run.converged` and `Run.warnings`.
+    `planning_function` is called with each projected year's `PlanningLP`, to add variables and rows to it.
     """
     overrides = {**(settings or {}), **more}
     if not save and (out is not None or resume):
         raise InputError(Fault("save", "is false, so `out` and `resume` cannot be given"))
+    if resume and planning_function is not None:
+        cause = "cannot tell whether a planning function is as it was; start again with force=True"
+        raise InputError(Fault("resume", cause))
     path = None if out is None else Path(out)
     if resume and scenario is None and not overrides:
         path = path or _latest_unfinished()
         loaded = _stored_scenario(path) or load_scenario()
     else:
         loaded = _loaded(scenario, overrides)
+    loaded = with_function(loaded, planning_function)
     if not save:
         with progress_bar(loaded.name, len(loaded.years), shown=progress) as advance:
-            return Run(project(loaded, after_year=lambda *_: advance()))
+            return Run(project(loaded, after_year=lambda *_: advance(), planning_function=planning_function))
     if path is None:
         path = _latest_unfinished(input_hashes=input_hashes(loaded)) if resume else new_folder(loaded.name)
     with locked_folder(path) as folder:
         if resume and folder.manifest and _can_continue(folder, loaded, force):
             return open_run(path) if folder.is_finished else _solve(loaded, folder, progress, resume=True)
         folder.refuse_if_used(force, "" if folder.is_finished else "use --resume to continue it, ")
-        return _solve(loaded, folder, progress, resume=False)
+        return _solve(loaded, folder, progress, resume=False, function=planning_function)
 
 
 def _loaded(scenario: PathLike | Scenario | None, overrides: Mapping[str, Any]) -> Scenario:
@@ -128,7 +135,9 @@ def _agree(then: Any, now: Any) -> bool:
     return bool(then == now)
 
 
-def _solve(scenario: Scenario, folder: Folder, progress: bool, resume: bool) -> Run:
+def _solve(
+    scenario: Scenario, folder: Folder, progress: bool, resume: bool, function: PlanningFunction | None = None
+) -> Run:
     started = time.perf_counter()
     inputs = standalone_files(scenario)
     year_files = [storage.year_file(year) for year in scenario.years]
@@ -144,7 +153,7 @@ def _solve(scenario: Scenario, folder: Folder, progress: bool, resume: bool) -> 
             folder.write({storage.year_file(year): storage.year_bytes(values)})
             advance()
 
-        results = project(scenario, done, save_year)
+        results = project(scenario, done, save_year, function)
     solved = time.perf_counter()
     folder.write({storage.RESULTS: storage.netcdf_bytes(results)})
     folder.write({f"tables/{name}.csv": csv_bytes(make_table(results, name)) for name in TABLES})
@@ -158,6 +167,8 @@ def _solve(scenario: Scenario, folder: Folder, progress: bool, resume: bool) -> 
     folder.update(
         status="finished", converged=finished.converged, warnings=finished.warnings, seconds=timings
     )
+    if function:
+        folder.update(planning_function=results.attrs["planning_function"])
     folder.remove(year_files)
     folder.update(files=sorted(files))
     return finished

@@ -18,8 +18,8 @@ from emm.results.run import RESULT_FILES, Run
 from emm.results.storage import RESULTS, read_case
 from emm.runner.assembly import assemble
 from emm.runner.case import solve_case
-from emm.runner.grid import Grid, load_grid
-from emm.scenario.scenario import standalone_files
+from emm.runner.grid import SCENARIO, Grid, load_grid
+from emm.scenario.scenario import refuse_without_function, standalone_files
 from emm.workers import run_jobs
 from emm.writing.folder import Folder, latest_folder, locked_folder, new_folder
 
@@ -46,6 +46,8 @@ def sweep(
         raise InputError(Fault("--workers", cause))
     overrides = {**(settings or {}), **more}
     grid = load_grid(scenario, vary or {}, overrides)
+    for case in grid.cases:
+        refuse_without_function(case.scenario)
     asked = json.dumps([str(scenario), grid.labels, overrides], default=str)
     command = hashlib.sha256(asked.encode()).hexdigest()
     path = latest_folder(kind="sweep", command=command) if out is None else Path(out)
@@ -65,8 +67,15 @@ def sweep(
 
 
 def _inputs(grid: Grid) -> dict[str, bytes]:
+    first = grid.cases[0].scenario
+    files = standalone_files(grid.bases.get(first.name, first))
     again = {"format_version": FORMAT_VERSION, "extends": "scenario.yaml", "vary": grid.values}
-    return standalone_files(grid.cases[0].scenario) | {"sweep.yaml": dump_yaml(again).encode()}
+    if SCENARIO in grid.labels:
+        folders = {f"scenarios/{name}": scenario for name, scenario in grid.bases.items()}
+        for folder, scenario in folders.items():
+            files |= {f"{folder}/{name}": content for name, content in standalone_files(scenario).items()}
+        again = {"format_version": FORMAT_VERSION, "vary": grid.values | {SCENARIO: list(folders)}}
+    return files | {"sweep.yaml": dump_yaml(again).encode()}
 
 
 def _solve(grid: Grid, folder: Folder, workers: int | None, scheduler: str | None, progress: bool) -> Run:

@@ -17,6 +17,7 @@ from emm.reading.source import read_source
 from emm.reading.validation import validate, without_blanks
 from emm.reading.yaml_loader import load_yaml
 from emm.scenario.bundled import bundled_data_sets, bundled_scenarios
+from emm.scenario.rows import ROWS
 from emm.scenario.settings import Settings
 from emm.scenario.tables import EVERY_REGION
 
@@ -77,7 +78,8 @@ def resolve_settings(layers: list[Layer]) -> Settings:
     """A schedule replaces the one below it, but a dotted key such as `frmarg.TRE` changes one entry."""
     merged: dict[str, Any] = {}
     for layer in layers:
-        merged = _merged(merged, without_blanks(Settings, layer.values), layer.dots)
+        values = {key: value for key, value in layer.values.items() if key != ROWS}
+        merged = _merged(merged, without_blanks(Settings, values), layer.dots)
     return validate(Settings, merged, lambda key: origin_of(key, layers))
 
 
@@ -102,14 +104,15 @@ def _is_by_region(frmarg: Any) -> bool:
 
 def _anchored(values: dict[str, Any], folder: Path) -> dict[str, Any]:
     """Make a layer's paths independent of where it came from."""
-    data, tables = values.get("data"), values.get("tables")
+    data = values.get("data")
     if isinstance(data, str) and data not in bundled_data_sets():
         path = str(folder / os.path.expanduser(data))
         # Path drops the dot of `./us2023`, which tells a folder from the bundled name.
         values["data"] = os.path.join(os.curdir, path) if path in bundled_data_sets() else path
-    if isinstance(tables, Mapping):
-        values["tables"] = {
-            name: str(folder / os.path.expanduser(file)) if isinstance(file, str | os.PathLike) else file
-            for name, file in tables.items()
-        }
+    for key in ("tables", ROWS):
+        if isinstance(values.get(key), Mapping):
+            values[key] = {
+                name: str(folder / os.path.expanduser(file)) if isinstance(file, str | os.PathLike) else file
+                for name, file in values[key].items()
+            }
     return values

@@ -13,6 +13,7 @@ from emm.reading.declaration import Table
 from emm.reading.validation import unit_of
 from emm.scenario.bundled import bundled_data_sets
 from emm.scenario.history import last_actual_year
+from emm.scenario.layout import blank_columns
 from emm.scenario.scenario import load_scenario, standalone_files, tables_of
 from emm.scenario.tables import TABLES
 
@@ -68,7 +69,5 @@ def _header(table: Table, first_year: int) -> str:
     if table.hourly_columns:
         return "time\n"
     names = [column.name for column in table.columns]
-    if across := table.across:
-        keys = range(int(across.key.low), int(across.key.high) + 1) if across.complete else [first_year]
-        names += map(str, keys)
+    names += map(str, blank_columns(table, first_year))
     return ",".join(names) + "\n"

@@ -14,8 +14,9 @@ from emm.errors import Fault, InputError, refuse, suggestion
 from emm.formats import FORMAT_VERSION, check_format_version
 from emm.reading import limits
 from emm.reading.layers import Layer, origin_of
+from emm.reading.reader import empty_table, read_table
 from emm.reading.source import Source, read_source
-from emm.reading.table_set import find_sources, stored_name
+from emm.reading.table_set import find_sources, sharing, stored_name
 from emm.reading.validation import validate
 from emm.reading.yaml_loader import dump_yaml, load_yaml
 from emm.scenario.bundled import bundled_data_sets
@@ -26,6 +27,8 @@ from emm.scenario.doubts.unused import unused_files
 from emm.scenario.history import assumptions_in_history, last_actual_year
 from emm.scenario.hourly import NO_ROW
 from emm.scenario.layers import file_layers, find_scenario, override_layer, resolve_settings
+from emm.scenario.layout import blank_columns, file_layout
+from emm.scenario.rows import edit_tables, edits_in_force
 from emm.scenario.settings import ONLY_FOR_BANDS, DataSetSettings, Settings
 from emm.scenario.tables import TABLES
 from emm.scenario.uncertain import Departure
@@ -61,6 +64,17 @@ class Scenario:
         default_end = (self.settings.history_until or base_year) + DEFAULT_PROJECTED_YEARS
         return range(base_year, (self.settings.end_year or default_end) + 1)
 
+    def table(self, name: str) -> pd.DataFrame:
+        """A copy of the input table in force, in its file's layout. Edit it, and pass it back in `tables`."""
+        if name not in TABLES:
+            raise InputError(Fault("table", f"{name!r} is no input table; {suggestion(name, TABLES)}"))
+        table, source = TABLES[name], self._sources.get(name)
+        long = read_table(source, table, None, sharing(self._sources, name)) if source else empty_table(table)
+        frame = file_layout(long, table).reset_index(drop=True)
+        if long.empty:
+            frame[blank_columns(table, (self.settings.history_until or self.years[0]) + 1)] = float("nan")
+        return frame
+
 
 def load_scenario(
     scenario: str | os.PathLike[str] = "reference", settings: Mapping[str, Any] | None = None, **more: Any
@@ -90,23 +104,40 @@ def scenario_from(path: Path, layers: list[Layer]) -> Scenario:
         for option, value in resolved.solver.items()
         for cause in option_faults({option: value})
     )
-    name = path.resolve().parent.name if path.stem == "scenario" else path.stem
     unread: list[str] = []
-    sources = _table_sources(folder, resolved, layers, unread)
-    tables, warnings = read_tables(tuple(sources.items()), data_set.base_year, data_set.optional_names)
+    whole = _table_sources(folder, resolved, layers, unread)
+    edited = edit_tables(whole, layers)
+    sources = edited.sources
+    with edited.faults_where_written():
+        tables, warnings = read_tables(tuple(sources.items()), data_set.base_year, data_set.optional_names)
     causes = check_settings(resolved, data_set.base_year, tables)
     refuse(Fault(origin_of(key, layers), f"{key}: {cause}") for key, cause in causes)
     settings = _with_data_defaults(respelt(resolved, tables), data_set, tables)
     files = {table: source.path for table, source in sources.items()}
     warnings = (
         *unread,
-        *_overruled_shapes(settings, sources, tables),
+        *edited.warnings,
+        *_overruled_shapes({*settings.tables, *edits_in_force(layers)}, sources, tables),
         *assumptions_in_history(settings, tables, files, data_set.base_year),
         *warnings,
-        *unused_files(path, folder, sources),
+        *unused_files(path, folder, whole | edited.given),
         *setting_doubts(settings, tables, files, data_set.base_year),
     )
-    return Scenario(name, settings, data_set, sources, warnings)
+    return Scenario(name_of(path), settings, data_set, sources, tuple(map(edited.where_written, warnings)))
+
+
+def name_of(path: Path) -> str:
+    return path.resolve().parent.name if path.stem == "scenario" else path.stem
+
+
+def refuse_without_function(scenario: Scenario) -> None:
+    """No file holds a planning function, so a scenario that had one would otherwise run without it."""
+    if scenario.settings.planning.needs_function:
+        cause = (
+            "was run with a planning function, which no file holds. Give it again from Python, as in "
+            "emm.run(..., planning_function=...), or do without it: --set planning.needs_function=false"
+        )
+        raise InputError(Fault(scenario.name, cause))
 
 
 def _with_data_defaults(
@@ -181,10 +212,10 @@ def _table_sources(
 
 
 def _overruled_shapes(
-    settings: Settings, sources: dict[str, Source], tables: dict[str, pd.DataFrame]
+    changed: set[str], sources: dict[str, Source], tables: dict[str, pd.DataFrame]
 ) -> Iterator[str]:
     """A scenario that replaces a table of shapes expects them to count."""
     for shapes, hourly in (("load_shapes", "hourly_load"), ("renewable_shapes", "hourly_renewables")):
         is_from_series = tables[shapes].row == NO_ROW
-        if shapes in settings.tables and hourly not in settings.tables and is_from_series.any():
+        if shapes in changed and hourly not in changed and is_from_series.any():
             yield f"{sources[shapes].path} is not used where {sources[hourly].path} has a series"

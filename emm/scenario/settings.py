@@ -151,6 +151,9 @@ class Planning(Section):
     tie_usd_per_kw: float = setting(1200, "Overnight cost of new tie capacity", "$/kW", ge=10, le=100_000)
     tie_lead_years: int = setting(8, "Years to the first new tie capacity", "years", ge=1, le=100)
     tie_growth: float = share_setting(0.05, "Most that a tie can gain in a year, over its base-year limit")
+    needs_function: bool = setting(
+        False, "Set by a run that had a planning function, so that it is not repeated without one"
+    )
 
     @property
     def objective_weight(self) -> float:

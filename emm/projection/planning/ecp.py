@@ -12,6 +12,7 @@ from emm.projection.given.years import Year
 from emm.projection.planning import reserve_row
 from emm.projection.planning.costs import build_costs
 from emm.projection.planning.expectations import Expectations
+from emm.projection.planning.extension import Additions
 from emm.projection.planning.program import PlanningProgram
 from emm.projection.points import Slices, tie_breakers
 from emm.projection.records import Plan
@@ -34,6 +35,8 @@ _SOLVER_NOISE = 1e-9
 class YearPlanner:
     """One year's choices, on top of the standing fleet."""
 
+    last_lp: tuple[Numbers, Solution]
+
     def __init__(
         self,
         given: Given,
@@ -45,9 +48,10 @@ class YearPlanner:
         slices: Slices,
         expected: Expectations,
         peak_gw: np.ndarray,
+        additions: Additions | None,
     ) -> None:
         self.given, self.program, self.year, self.past = given, program, year, past
-        self.standing, self.slices = standing, slices
+        self.standing, self.slices, self.additions = standing, slices, additions
         self.rule = reserve_row.reserve_rule(given.settings.planning, given.regions)
         self.costs = build_costs(given, year, past, standing.fleet, peak_gw)
         self.expected = expected
@@ -82,8 +86,11 @@ class YearPlanner:
     def improve(self, last: Plan, risk: Risk, rounds_done: int) -> Plan:
         """A new plan, with the reserve rule made straight about the last plan and its `risk`."""
         required = reserve_row.requirement(self.rule, risk, self.target)
-        lp = self.program.compiled.program(self.numbers(last, risk, required, rounds_done))
-        plan = self._read(self.program.solver.solve(lp, f"Planning for {self.year.number}"), last, risk)
+        numbers, solver = self.numbers(last, risk, required, rounds_done), self.program.solver
+        lp, name = self.program.compiled.program(numbers), f"Planning for {self.year.number}"
+        solution = self.additions.solve(solver, lp, name) if self.additions else solver.solve(lp, name)
+        self.last_lp = numbers, solution
+        plan = self._read(solution, last, risk)
         change_gw = self._firm_gw(plan, required) - self._firm_gw(last, required)
         return replace(plan, expected=reserve_row.expected(self.rule, risk, required, change_gw, self.target))
 
