@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from emm.projection.planning.extension import PlanningLP
     from emm.results.report_file import write_report as report
     from emm.results.run import Run, open_run
+    from emm.runner.bands.call import bands
     from emm.runner.explain import explain
     from emm.runner.lp_file import write_lp
     from emm.runner.single import run

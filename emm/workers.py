@@ -23,6 +23,12 @@ _CONNECT_SECONDS = 20
 _LOOK_SECONDS = 2  # between looks at a cluster that has returned nothing
 
 
+def check_workers(workers: int | None, scheduler: str | None) -> None:
+    if workers is not None and (workers < 1 or scheduler):
+        cause = "has no effect with --scheduler" if scheduler else f"found {workers}, expected 1 or more"
+        raise InputError(Fault("--workers", cause))
+
+
 def run_jobs(
     work: Callable[[Job], Result], jobs: Sequence[Job], workers: int | None, scheduler: str | None
 ) -> Iterator[tuple[int, Result | str]]:

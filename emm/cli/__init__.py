@@ -24,6 +24,7 @@ for command in (  # file:function, in the order of `emm --help`
     "export:export",
     "report:report",
     "explain:explain",
+    "bands:bands",
     "adequacy:adequacy",
     "ordc:ordc",
     "netcone:netcone",

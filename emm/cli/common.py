@@ -82,7 +82,7 @@ def print_warnings(warnings: Sequence[str]) -> None:
         print(f"... and {len(warnings) - _MOST_WARNINGS} more, in the report", file=sys.stderr)
 
 
-def _print_folder(folder: Path | None) -> None:
+def print_folder(folder: Path | None) -> None:
     has_report = folder is not None and (folder / "report.html").exists()
     print(f"Results are in {folder}" + "; open report.html there" * has_report)
 
@@ -94,7 +94,7 @@ def finish(results: "Run", summary: Sequence[Sequence[object]]) -> None:
     for note in overall_notes(results.dataset):
         print(note)
     print_warnings(results.warnings)
-    _print_folder(results.folder)
+    print_folder(results.folder)
     if not results.converged:
         raise typer.Exit(1)
 
@@ -107,7 +107,7 @@ def finish_study(study: "Study", table: "pd.DataFrame | None" = None) -> None:
         print()
         print_table([list(table.columns), *table.itertuples(index=False)])
     print_warnings(study.warnings)
-    _print_folder(study.folder)
+    print_folder(study.folder)
 
 
 def share(text: str) -> float:

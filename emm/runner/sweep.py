@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from emm.errors import EmmError, Fault, InputError
+from emm.errors import EmmError, InputError
 from emm.formats import FORMAT_VERSION
 from emm.progress import progress_bar
 from emm.reading.yaml_loader import dump_yaml
@@ -20,7 +20,7 @@ from emm.runner.assembly import assemble
 from emm.runner.case import solve_case
 from emm.runner.grid import SCENARIO, Grid, load_grid
 from emm.scenario.scenario import refuse_without_function, standalone_files
-from emm.workers import run_jobs
+from emm.workers import check_workers, run_jobs
 from emm.writing.folder import Folder, latest_folder, locked_folder, new_folder
 
 
@@ -41,9 +41,7 @@ def sweep(
     `settings` and further keywords hold for all cases. Repeating a call solves only the cases that are
     missing or whose inputs changed. A case that fails is named in `Run.warnings`, and the rest are kept.
     """
-    if workers is not None and (workers < 1 or scheduler):
-        cause = "has no effect with --scheduler" if scheduler else f"found {workers}, expected 1 or more"
-        raise InputError(Fault("--workers", cause))
+    check_workers(workers, scheduler)
     overrides = {**(settings or {}), **more}
     grid = load_grid(scenario, vary or {}, overrides)
     for case in grid.cases:

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import BeforeValidator, Field, model_serializer, model_validator
 
+from emm.errors import suggestion
 from emm.reading.settings import Section, setting, share_setting
 
 FUEL_PRICES = "fuel_prices.usd_per_mmbtu"
@@ -49,6 +50,14 @@ class Uncertain(Section):
     @property
     def wanders(self) -> bool:
         return self.trend_sd > 0 or self.shock_sd > 0
+
+    @model_validator(mode="before")
+    @classmethod
+    def _has_known_keys(cls, given: Any) -> Any:
+        for key in given if isinstance(given, dict) else ():
+            if key not in cls.model_fields:
+                raise ValueError(f"unknown key {key!r}; {suggestion(str(key), cls.model_fields)}")
+        return given
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:

@@ -1,0 +1,1 @@
+"""How sure are the prices? Draws of the uncertain inputs, and the percentiles that they give."""
