@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from emm.companions.scarcity.ordc import ordc
     from emm.companions.wheeling.call import wheel
     from emm.projection.planning.extension import PlanningLP
+    from emm.results.exporting import export
     from emm.results.report_file import write_report as report
     from emm.results.run import Run, open_run
     from emm.runner.bands.call import bands

@@ -49,12 +49,15 @@ class Run(Results):
         detail: str = "sector",
         unit: str = "usd_per_mwh",
         nominal: bool = False,
+        dollar_year: int | None = None,
         iamc: bool = False,
     ) -> Path:
         """Write prices as `.csv` or `.xlsx`, as `emm export` does."""
         from emm.results.export.prices import export_prices  # most runs need no spreadsheet library
 
-        return export_prices(self, to, by=by, detail=detail, unit=unit, nominal=nominal, iamc=iamc)
+        return export_prices(
+            self, to, by=by, detail=detail, unit=unit, nominal=nominal, dollar_year=dollar_year, iamc=iamc
+        )
 
 
 def open_run(folder: str | os.PathLike[str]) -> Run:

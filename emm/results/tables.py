@@ -41,7 +41,7 @@ def _plant_exists(results: xr.Dataset) -> xr.DataArray:
     return (results.capacity > 0).any("year")
 
 
-def _mean_energy_price(results: xr.Dataset) -> xr.DataArray:
+def mean_energy_price(results: xr.Dataset) -> xr.DataArray:
     return (results.energy_price * results.slice_hours).sum("slice") / results.slice_hours.sum("slice")
 
 
@@ -138,7 +138,7 @@ TABLES = {
     "wholesale_prices": OutputTable(
         "The mean energy price over the year's hours, and the price of capacity.",
         "year region",
-        {"energy_usd_per_mwh": _mean_energy_price, "capacity_usd_per_kw_year": "capacity_price"},
+        {"energy_usd_per_mwh": mean_energy_price, "capacity_usd_per_kw_year": "capacity_price"},
     ),
     "generation": OutputTable(
         "Output and emissions.",

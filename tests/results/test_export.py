@@ -67,6 +67,7 @@ def test_csv_agrees_with_the_tables_of_the_run(run, by, detail, table):
     exported = pd.read_csv(export_prices(run, "p.csv", by=by, detail=detail)).set_index(keys).sort_index()
     stored = pd.read_csv(run.folder / "tables" / f"{table}.csv").set_index(keys).sort_index()
     assert list(exported.columns[-2:]) == ["sales_twh", "price_usd_per_mwh"]
+    exported = exported.drop(columns=["region_name"] * (by == "region"))
     pd.testing.assert_frame_equal(exported, stored[exported.columns])
 
 
@@ -146,7 +147,7 @@ def test_sweep_csv_leads_with_the_varied_key(sweep, run):
 
 def test_sweep_workbook_has_an_index_and_a_sheet_for_each_solved_case(sweep):
     workbook = openpyxl.load_workbook(export_prices(sweep, "p.xlsx", detail="service"))
-    assert workbook.sheetnames == ["Cases", "end_year=2021", "end_year=2022", "Assumptions"]
+    assert workbook.sheetnames == ["Cases", "end_year=2021", "end_year=2022", "Wholesale", "Assumptions"]
     assert data_rows(workbook["Cases"]) == [
         ("end_year=2021", 2021, "converged"),
         (None, 2030, "failed"),
@@ -165,7 +166,7 @@ def test_sweep_with_no_solved_case_is_refused(sweep):
 def test_case_names_that_are_unfit_for_sheet_titles(run):
     sweep = as_sweep("data", dict.fromkeys(["a/b", "A:B", "it's\a", "x" * 40], run.dataset))
     workbook = openpyxl.load_workbook(export_prices(sweep, "p.xlsx"))
-    assert workbook.sheetnames[1:-1] == ["data=a_b", "data=A_B (2)", "data=it's_", "Case 4"]
+    assert workbook.sheetnames[1:-2] == ["data=a_b", "data=A_B (2)", "data=it's_", "Case 4"]
     assert workbook["Cases"]["A7"].hyperlink.location == "'data=it''s_'!A1"
     assert workbook["Case 4"]["A2"].value.endswith(f"(data={'x' * 40})")
 
@@ -221,7 +222,7 @@ def test_pyam_reads_the_iamc_files(sweep, name):
     [
         (["--to", "p.xls"], "found the ending '.xls', expected .csv or .xlsx"),
         (["--to", "."], "is a folder"),
-        (["--to", "p.csv", "--by", "state"], "--by: found 'state', expected one of division, region"),
+        (["--to", "p.csv", "--by", "city"], "found 'city', expected one of division, region, state"),
         (["--to", "p.csv", "--detail", "all"], "expected one of sector, service"),
         (["--to", "p.csv", "--unit", "eur"], "expected one of usd_per_mwh, cents_per_kwh, usd_per_mmbtu"),
     ],

@@ -1,39 +1,40 @@
 """Prices and sales in the IAMC format, which pyam reads."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
-import xarray as xr
 
 from emm.results.cases import Results
-from emm.results.coverage import export_note, overall_notes
-from emm.results.export.view import UNITS, PriceView, case_name
+from emm.results.coverage import overall_notes
+from emm.results.export.cases import Case, export_cases
+from emm.results.export.view import UNITS, PriceView
 from emm.scenario.tables import ALL_SECTORS
 
 _KEYS = ["model", "scenario", "region", "variable", "unit"]
 
 
-def iamc_tables(run: Results, view: PriceView) -> dict[str, pd.DataFrame]:
+def iamc_tables(runs: Sequence[Results], view: PriceView) -> dict[str, pd.DataFrame]:
     """The `data` table and, for a sweep, the `meta` table of each scenario's varied values."""
-    model = f"emm {run.dataset.attrs['emm_version']}"
     data: list[pd.DataFrame] = []
     meta: list[Mapping[str, Any]] = []
-    for labels, case in run.cases():
-        scenario = f"{run.name} ({case_name(labels)})" if labels else run.name
-        note = export_note(run.dataset, case, labels) or "complete"  # pyam refuses an empty cell
-        data.append(_case_table(case, view).assign(model=model, scenario=scenario, note=note))
-        meta.append({"model": model, "scenario": scenario, **labels})
+    for case in export_cases(runs, view):
+        names = {"model": f"emm {case.dataset.attrs['emm_version']}", "scenario": case.name}
+        note = case.note or "complete"  # pyam refuses an empty cell
+        data.append(_case_table(case, view).assign(**names, note=note))
+        meta.append(names | case.labels)
     table = pd.concat(data, ignore_index=True)
-    keys = [*_KEYS, "note"] if overall_notes(run.dataset) else _KEYS
+    keys = [*_KEYS, "note"] if any(overall_notes(run.dataset) for run in runs) else _KEYS
     tables = {"data": table[[*keys, *sorted(set(table.columns) - {*_KEYS, "note"})]]}
-    return tables | {"meta": pd.DataFrame(meta)} if run.varied else tables
+    return tables | {"meta": pd.DataFrame(meta)} if any(run.varied for run in runs) else tables
 
 
-def _case_table(case: xr.Dataset, view: PriceView) -> pd.DataFrame:
-    prices, sales = view.wide_tables(case)
+def _case_table(case: Case, view: PriceView) -> pd.DataFrame:
+    prices, sales = view.wide_tables(case.dataset, case.dollars)
+    if view.by == "region":
+        prices, sales = prices.droplevel("region_name"), sales.droplevel("region_name")
     unit = UNITS[view.unit]
-    money = f"{unit.iamc_money}_{'nominal' if view.nominal else case.year.values[0]}"
+    money = f"{unit.iamc_money}_{case.dollar_year or 'nominal'}"
     parts = [
         values.reset_index(drop=True).assign(
             region=[area for area, *_ in values.index],

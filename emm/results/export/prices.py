@@ -1,14 +1,16 @@
-"""Export the prices of a run or a sweep to one file."""
+"""Export the prices of runs or sweeps to one file."""
 
 import contextlib
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 import pandas as pd
 
 from emm.errors import Fault, InputError
-from emm.results.cases import Results
-from emm.results.coverage import export_note, overall_notes
+from emm.results.cases import Results, require_states
+from emm.results.coverage import overall_notes
+from emm.results.export.cases import export_cases
 from emm.results.export.iamc import iamc_tables
 from emm.results.export.view import PriceView
 from emm.results.export.workbook import price_workbook
@@ -18,31 +20,39 @@ from emm.writing.sheets import SheetTooLargeError, plain_workbook, workbook_byte
 
 
 def export_prices(
-    run: Results,
+    runs: Results | Sequence[Results],
     to: str | os.PathLike[str],
     *,
     by: str = "division",
     detail: str = "sector",
     unit: str = "usd_per_mwh",
     nominal: bool = False,
+    dollar_year: int | None = None,
     iamc: bool = False,
 ) -> Path:
     """Write retail prices to `to`, a long `.csv` or an `.xlsx` with years across, and return its path.
 
-    `by` is division or region, `detail` is sector or service, and `unit` is usd_per_mwh, cents_per_kwh or
-    usd_per_mmbtu. Prices are in base-year dollars unless `nominal`. With `iamc`, either kind of file has the
-    IAMC layout. An existing file is replaced, unless it is part of a run folder.
+    `by` is division, region or state, `detail` is sector or service, and `unit` is usd_per_mwh, cents_per_kwh
+    or usd_per_mmbtu. Prices are in the first run's base-year dollars, unless `nominal` or `dollar_year` is
+    given. With `iamc`, either kind of file has the IAMC layout. An existing file is replaced, unless it is
+    part of a run folder.
     """
-    view, path = PriceView(by, detail, unit, nominal), Path(to)
+    view, path = PriceView(by, detail, unit, nominal, dollar_year), Path(to)
+    runs = [runs] if isinstance(runs, Results) else runs
+    if not runs:
+        raise InputError(Fault("export", "no run is given; expected one or more runs or sweeps"))
     _check_target(path)
-    if run.varied and not run.dataset.solved.any():
-        raise InputError(Fault(str(run.folder or run.name), "has no solved case to export"))
+    for run in runs:
+        if run.varied and not run.dataset.solved.any():
+            raise InputError(Fault(str(run.folder or run.name), "has no solved case to export"))
+        if by == "state":
+            require_states(run)
     if path.suffix.lower() == ".csv":
-        write_bytes(path, csv_bytes(iamc_tables(run, view)["data"] if iamc else _long_table(run, view)))
+        write_bytes(path, csv_bytes(iamc_tables(runs, view)["data"] if iamc else _long_table(runs, view)))
         return path
     try:
         content = (
-            plain_workbook(iamc_tables(run, view)) if iamc else workbook_bytes(price_workbook(run, view))
+            plain_workbook(iamc_tables(runs, view)) if iamc else workbook_bytes(price_workbook(runs, view))
         )
     except SheetTooLargeError as error:
         raise InputError(Fault(str(path), f"{error}; export to a .csv file")) from None
@@ -50,14 +60,21 @@ def export_prices(
     return path
 
 
-def _long_table(run: Results, view: PriceView) -> pd.DataFrame:
-    tables, has_notes = [], bool(overall_notes(run.dataset))
-    for labels, case in run.cases():
-        table = view.long_table(case)
+def _long_table(runs: Sequence[Results], view: PriceView) -> pd.DataFrame:
+    tables, has_notes = [], any(overall_notes(run.dataset) for run in runs)
+    for case in export_cases(runs, view):
+        table = view.long_table(case.dataset, case.dollars)
         if has_notes:
-            table.insert(table.columns.get_loc("sales_twh"), "note", export_note(run.dataset, case, labels))
+            table.insert(table.columns.get_loc("sales_twh"), "note", case.note)
+        labels = {"run": case.name} if len(runs) > 1 else case.labels
         tables.append(table.assign(**labels)[[*labels, *table.columns]])
-    return pd.concat(tables, ignore_index=True)
+    joined = pd.concat(tables, ignore_index=True)
+    if len(runs) > 1:
+        keys = ["year", *(key for key in view.row_keys if key != "region_name")]
+        first = joined[keys].merge(tables[0], how="left", on=keys)[view.price_column]
+        # The price stays the last column.
+        joined.insert(joined.shape[1] - 1, f"difference_{view.unit}", joined[view.price_column] - first)
+    return joined
 
 
 def _check_target(path: Path) -> None:

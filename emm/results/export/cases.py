@@ -1,0 +1,63 @@
+"""The cases of one export, from one run or several: each with its name, and its money in the same dollars."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import xarray as xr
+
+from emm.results.cases import Results
+from emm.results.coverage import export_note
+from emm.results.export.dollars import dollar_factor
+from emm.results.export.view import PriceView, case_name
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str  # of its run, with any varied values
+    labels: dict[str, Any]
+    dataset: xr.Dataset
+    dollars: xr.DataArray | float  # of the export, per base-year dollar
+    dollar_year: int | None  # None if they are nominal
+    note: str
+
+
+def export_cases(runs: Sequence[Results], view: PriceView) -> Iterator[Case]:
+    """Unless the view says otherwise, several runs are in the first one's dollars, and one keeps its own."""
+    shared_year, in_words = view.dollar_year, _region_names(runs)
+    for run, run_name in zip(runs, run_names(runs), strict=True):
+        for labels, dataset in run.cases():
+            name = f"{run_name} ({case_name(labels)})" if labels else run_name
+            year = int(dataset.year[0]) if shared_year is None else shared_year
+            if len(runs) > 1:
+                shared_year = year
+            yield Case(
+                name=name,
+                labels=labels,
+                dataset=dataset.assign_coords(
+                    region_name=("region", [in_words[r] for r in dataset.region.values])
+                ),
+                dollars=dataset.deflator if view.nominal else dollar_factor(dataset, labels, year, name),
+                dollar_year=None if view.nominal else year,
+                note=export_note(run.dataset, dataset, labels),
+            )
+
+
+def _region_names(runs: Sequence[Results]) -> dict[str, str]:
+    """The first name in words that any run gives each region, so that its rows match across runs."""
+    names: dict[str, str] = {}
+    for run in runs:
+        for region, name in zip(run.dataset.region.values, run.dataset.region_name.values, strict=True):
+            if names.get(region, region) == region:
+                names[region] = str(name)
+    return names
+
+
+def run_names(runs: Sequence[Results]) -> list[str]:
+    """The scenarios' names if they all differ, or else the folders', or else those with a number."""
+    by_scenario = [run.name for run in runs]
+    by_folder = [run.folder.resolve().name if run.folder else run.name for run in runs]
+    for names in (by_scenario, by_folder):
+        if len(set(names)) == len(runs):
+            return names
+    return [f"{number}: {name}" for number, name in enumerate(by_folder, 1)]
