@@ -24,7 +24,7 @@ def last_year_rows(study: Study) -> list[list[str]]:
         "share_of_variance"
     )
     largest = {row.division: f"{row.input}, {row.share_of_variance:.0%}" for row in ranked.itertuples()}
-    header = [f"{year}, {study.summary['dollar_year']} $/MWh", "10th", "Median", "90th", "Sampling error"]
+    header = [f"{year} ({study.summary['dollar_year']} $/MWh)", "10th", "Median", "90th", "Sampling error"]
     return [
         [*header, "Largest source"],
         *(
@@ -47,7 +47,7 @@ def bands_page(study: Study) -> Page:
     unit = f"{summary['dollar_year']} $/MWh"
     prices = labelled(bands, "price_usd_per_mwh", "division", "sector", "percentile", "year")
     last_actual = int(bands.year[bands.history].max())
-    fan = charts.shaded(_fan(prices, unit), [(int(bands.year.min()), last_actual)], "History")
+    fan = charts.shaded(_fan(prices, unit), [(bands.year.min() - 0.5, last_actual + 0.5)], "History")
     header, *rows = last_year_rows(study)
     note = "The sampling error is the largest standard error of the three. More draws make it smaller."
     sections = [Section("Prices", [fan, Table("By division", header, rows, note=note, wide=True)])]
