@@ -2,7 +2,7 @@
 
 import itertools
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -89,6 +89,16 @@ def require_states(run: Results) -> None:
             "same regions as its other tables; a run by an earlier version must be made again with them"
         )
         raise InputError(Fault(str(run.folder or run.name), cause))
+
+
+def run_names(runs: Sequence[Results]) -> list[str]:
+    """The scenarios' names if they all differ, or else the folders', or else those with a number."""
+    scenarios = [run.name for run in runs]
+    folders = [run.folder.resolve().name if run.folder else run.name for run in runs]
+    for names in (scenarios, folders):
+        if len(set(names)) == len(runs):
+            return names
+    return [f"{name} ({number})" for number, name in enumerate(folders, 1)]
 
 
 def _without_padding(case: xr.Dataset) -> xr.Dataset:

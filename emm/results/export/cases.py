@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from emm.results.cases import Results
+from emm.results.cases import Results, run_names
 from emm.results.coverage import export_note
 from emm.results.export.dollars import dollar_factor
 from emm.results.export.view import PriceView, case_name
@@ -51,13 +51,3 @@ def _region_names(runs: Sequence[Results]) -> dict[str, str]:
             if names.get(region, region) == region:
                 names[region] = str(name)
     return names
-
-
-def run_names(runs: Sequence[Results]) -> list[str]:
-    """The scenarios' names if they all differ, or else the folders', or else those with a number."""
-    by_scenario = [run.name for run in runs]
-    by_folder = [run.folder.resolve().name if run.folder else run.name for run in runs]
-    for names in (by_scenario, by_folder):
-        if len(set(names)) == len(runs):
-            return names
-    return [f"{number}: {name}" for number, name in enumerate(by_folder, 1)]

@@ -14,9 +14,9 @@ from openpyxl.utils import quote_sheetname
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
-from emm.results.cases import Results
+from emm.results.cases import Results, run_names
 from emm.results.coverage import case_notes, failure_notes, overall_notes
-from emm.results.export.cases import Case, export_cases, run_names
+from emm.results.export.cases import Case, export_cases
 from emm.results.export.comparison import differences, side_by_side
 from emm.results.export.layout import HEADER_ROW, LINE_POINTS, RULE_ABOVE, write_heading, write_years_across
 from emm.results.export.view import AREAS, UNITS, PriceView, bill_table, case_name, label_text

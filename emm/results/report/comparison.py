@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import xarray as xr
 
-from emm.results.cases import Results
+from emm.results.cases import Results, run_names
 from emm.results.coverage import overall_notes
 from emm.results.report.core import (
     FROM_ZERO,
@@ -44,7 +44,7 @@ from emm.writing.pages.units import Unit
 
 
 def comparison_page(runs: Sequence[Results]) -> Page:
-    names = _distinct_names(runs)
+    names = run_names(runs)
     warnings = [f"{name}: {text}" for name, run in zip(names, runs, strict=True) for text in run.warnings]
     if len({frozenset(run.dataset.region.values.tolist()) for run in runs}) > 1:
         warnings.insert(0, "The runs cover different regions, so their totals and means are not alike.")
@@ -103,15 +103,6 @@ def comparison_page(runs: Sequence[Results]) -> Page:
         source=source,
     )
     return with_history(page, levels)
-
-
-def _distinct_names(runs: Sequence[Results]) -> list[str]:
-    scenarios = [run.name for run in runs]
-    folders = [run.folder.resolve().name if run.folder else run.name for run in runs]
-    for names in (scenarios, folders):
-        if len(set(names)) == len(runs):
-            return names
-    return [f"{name} ({number})" for number, name in enumerate(folders, 1)]
 
 
 def _dollar_factor(run: Results, base: Results) -> float | None:
