@@ -10,6 +10,7 @@ from emm.errors import Fault, InputError, refuse
 from emm.results.explain.causes import all_sector_price, by_component, missing_detail, year_of
 from emm.results.explain.page import explanation_page
 from emm.results.explain.sentences import sentences
+from emm.results.report.digest import region_words
 from emm.results.run import Run
 from emm.results.stored_scenario import scenario_of, single_run
 from emm.runner import by_input as inputs
@@ -75,18 +76,20 @@ def explain(
             **splits,
         }
     causes, price = next(iter(splits.values())), all_sector_price(before, by)
+    words = region_words(first.dataset, second.dataset) if by == "region" else {}
     summary = {
         "comparison": comparison,
         "dollar_year": int(first.dataset.year[0]),
         "sentences": {
-            place: sentences(place, *labels, price[place], row) for place, row in causes.iterrows()
+            place: sentences(words.get(place, place), *labels, price[place], row)
+            for place, row in causes.iterrows()
         },
     }
     tables = {"causes": _long(causes, by)} | (
         {"components": _long(splits["By component"], by)} if by_input else {}
     )
     study = Study(summary, tables, warnings)
-    return destination.keep(study, lambda: explanation_page(study, by, splits), inputs={})
+    return destination.keep(study, lambda: explanation_page(study, by, splits, words), inputs={})
 
 
 def _by_input(

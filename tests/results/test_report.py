@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from tests.state_case import state_case
 
 import emm
 from emm.results.report.single import run_page
@@ -95,7 +96,7 @@ def test_charts_show_the_results(risky):
     page, results = report_html([risky]), risky.dataset
     overall = results.division_price.sel(division="United States", sector="all").values
     assert series(page, "Price by division", sector=-1)["United States"] == pytest.approx(overall, 1e-4)
-    assert sum(series(page, "Components").values()) == pytest.approx(overall, 1e-3)
+    assert sum(series(page, "Price components").values()) == pytest.approx(overall, 1e-3)
     second = results.isel(region=1)
     assert series(page, "Generation", region=2)["coal"] == pytest.approx(
         second.generation.sel(technology="steam").values, 1e-4
@@ -126,7 +127,7 @@ def test_charts_tables_and_headlines_switch_to_nominal_cents(risky):
     cents = table.nominal_usd_per_mwh.to_numpy() / 10
     assert cents[-1] > 1.01 * table.price_usd_per_mwh.iloc[-1] / 10
     assert series(page, "Price by division", sector=-1, **switches)["United States"] == pytest.approx(cents)
-    assert sum(series(page, "Components", **switches).values()) == pytest.approx(cents, 1e-3)
+    assert sum(series(page, "Price components", **switches).values()) == pytest.approx(cents, 1e-3)
     text = words(page, **switches)
     assert f"{cents[-1]:.2f} ¢/kWh (nominal) from {cents[0]:.2f} in 2020" in text
     assert f"United States {cents[0]:.2f} " in text
@@ -157,6 +158,22 @@ def test_wholesale_prices_are_those_of_the_table_under_regions_names(risky):
     assert "<option>South &amp; isles</option>" in report_html([risky, named])
     twins = emm.Run(risky.dataset.assign_coords(region_name=("region", ["North", "North"])))
     assert "<option>North (=1+1)</option>" in report_html([twins])
+
+
+@no_workers()
+def test_states_and_bills_are_those_of_the_tables(tmp_path, plain):
+    scenario = state_case(tmp_path / "states")
+    run, swept = emm.run(scenario, save=False), emm.sweep(scenario, {"voll": [10_000]}, out="swept")
+    prices = run.table("state_prices").query("state == 'BB' and sector == 'all'").price_usd_per_mwh.to_numpy()
+    bills = run.table("household_bills").query("state == 'BB'").nominal_usd_per_month.to_numpy()
+    assert series(report_html([run]), "Price by state", state=1)["all"] == pytest.approx(prices)
+    for runs in ([run], [swept], [run, plain]):
+        page = report_html(runs)
+        price = figure(page, "Price by state", state=1, sector=-1)["data"][-1 if len(runs) == 1 else 0]
+        assert price["y"][: len(prices)] == pytest.approx(prices)
+        bill = figure(page, "Household bill", state=1, dollars=1, unit=1)["data"][0]
+        assert bill["y"][: len(bills)] == pytest.approx(bills)
+    assert "Household bill" not in report_html([plain])
 
 
 def test_plot_gives_a_chart_of_the_report(risky):

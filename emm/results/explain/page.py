@@ -14,18 +14,20 @@ _RISE, _FALL, _TOTAL = "#c4432f", "#2f7fc1", "#7b8794"
 _LEAST_SHOWN_USD_PER_MWH = 0.005
 
 
-def explanation_page(study: Study, by: str, splits: Mapping[str, pd.DataFrame]) -> Page:
-    """`splits` has the causes, a row for each place, by the title of their section."""
+def explanation_page(
+    study: Study, by: str, splits: Mapping[str, pd.DataFrame], in_words: Mapping[str, str]
+) -> Page:
+    """`splits` has the causes, a row for each place, by section title. `in_words` names the places."""
     summary = study.summary
     said = list(summary["sentences"].items())
     unit = f"$/MWh ({summary['dollar_year']} dollars)"
     sections = []
     for title, causes in splits.items():
-        shown = causes.loc[:, causes.abs().max() >= _LEAST_SHOWN_USD_PER_MWH]
-        table = causes.assign(Total=causes.sum(axis=1))
+        shown = causes.loc[:, causes.abs().max() >= _LEAST_SHOWN_USD_PER_MWH].rename(index=in_words)
+        table = shown.assign(Total=causes.sum(axis=1).to_numpy())
         rows = [[name, *(number_text(usd, "+,.2f") for usd in row)] for name, row in table.iterrows()]
         blocks: list[Chart | Table] = [
-            _waterfall(f"Change in the price, {summary['comparison']}", shown, by, unit),
+            _waterfall(f"Change in the retail price: {summary['comparison']}", shown, by, unit),
             Table(f"Causes, {unit}", [by.capitalize(), *table.columns], rows, wide=True),
         ]
         sections.append(Section(title, blocks))
@@ -36,7 +38,8 @@ def explanation_page(study: Study, by: str, splits: Mapping[str, pd.DataFrame]) 
         headline,
         warnings=study.warnings,
         sections=[*sections, Section("In words", [words])],
-        first_choices={by: place},
+        first_choices={by: in_words.get(place, place)},
+        source=f"Real all-sector prices. Scenario: {summary['comparison']}",
     )
 
 

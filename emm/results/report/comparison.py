@@ -7,13 +7,14 @@ import xarray as xr
 
 from emm.results.cases import Results, run_names
 from emm.results.coverage import overall_notes
+from emm.results.report import states
 from emm.results.report.core import (
     FROM_ZERO,
     MEANS_NOTE,
     TOTAL_LINE,
     WHOLESALE_NOTE,
+    area_map,
     component_bars,
-    division_map,
     first_choices,
     fuel_bars,
 )
@@ -30,6 +31,7 @@ from emm.results.report.history import with_history
 from emm.results.report.inputs import input_section
 from emm.results.report.money import (
     SWITCHES,
+    bill_unit,
     capacity_price_unit,
     energy_price_unit,
     figure_text,
@@ -79,6 +81,7 @@ def comparison_page(runs: Sequence[Results]) -> Page:
         Section("Results", _tables(levels, judged, year)),
         *_price_sections(levels, changes, energy_price_unit(dollars)),
         _wholesale_section(levels, dollars, year),
+        *_state_sections(levels, changes, dollars, year),
         *_supply_sections(levels, changes, judged),
     ]
     headlines = [_headline(outcome, changes, year) for outcome in judged]
@@ -187,13 +190,13 @@ def _price_sections(levels: xr.Dataset, changes: xr.Dataset, unit: Unit) -> list
             unit,
             styles={NATION: TOTAL_LINE},
         ),
-        division_map("Map of differences", changes.division_price, unit, signed=True),
+        area_map("Map of differences", changes.division_price, "division", unit, signed=True),
     ]
     curves = levels.squeeze("curve_year")
     formation = [
         *_level_and_change("Regulated price", levels.regulated, unit),
         *_level_and_change("Competitive price", levels.competitive, unit),
-        component_bars("Components: difference", changes.component_price, unit),
+        component_bars("Price components: difference", changes.component_price, unit),
         charts.duration_curves(
             f"Price duration in {curves.curve_year.item()}: energy",
             curves.energy,
@@ -215,6 +218,20 @@ def _wholesale_section(levels: xr.Dataset, base_year: object, year: int) -> Sect
     blocks: list[Chart | Table] = [chart for price in prices for chart in _level_and_change(*price)]
     blocks += [_place_table(title, values, "region", unit, year) for title, values, unit in prices]
     return Section("Wholesale prices", blocks, WHOLESALE_NOTE)
+
+
+def _state_sections(levels: xr.Dataset, changes: xr.Dataset, base_year: object, year: int) -> list[Section]:
+    if not states.has_states(levels):
+        return []
+    unit, monthly = energy_price_unit(base_year), bill_unit(base_year)
+    blocks: list[Chart | Table] = [
+        states.state_map("Map of differences by state", changes.state_price, unit, signed=True),
+        *_level_and_change("Price by state", levels.state_price, unit),
+        *_level_and_change("Household bill", levels.bill, monthly),
+        _place_table("All-sector price", levels.state_price.sel(sector=ALL_SECTORS), "state", unit, year),
+        _place_table("Household bill", levels.bill, "state", monthly, year),
+    ]
+    return [Section(states.TITLE, blocks, states.BILL_NOTE)]
 
 
 def _supply_sections(levels: xr.Dataset, changes: xr.Dataset, judged: Sequence[Outcome]) -> list[Section]:

@@ -24,7 +24,7 @@ _COMPONENT_NAMES = {"fixed_om_and_overheads": "fixed O&M and overheads", "dsm": 
 
 
 def first_choices(year: int) -> dict[str, str]:
-    return {"year": str(year), "sector": ALL_SECTORS, "division": NATION}
+    return {"year": str(year), "sector": ALL_SECTORS, "division": NATION, "state": NATION}
 
 
 def core_sections(digested: xr.Dataset, base_year: object) -> list[Section]:
@@ -49,13 +49,16 @@ def milestone_table(title: str, values: xr.DataArray, dim: str, unit: Unit) -> T
     return Table(with_unit(title, unit), [dim.capitalize(), *charts.labels(shown, "year")], rows)
 
 
-def division_map(title: str, price: xr.DataArray, unit: Unit, signed: bool = False) -> Chart:
-    places = json.loads((ASSETS / "division_tiles.json").read_text(encoding="utf-8"))
-    return charts.tile_map(title, price.drop_sel(division=NATION), "division", unit, places, signed=signed)
+def area_map(title: str, price: xr.DataArray, area: str, unit: Unit, signed: bool = False) -> Chart:
+    """`area` is division or state."""
+    places = json.loads((ASSETS / f"{area}_tiles.json").read_text(encoding="utf-8"))
+    return charts.tile_map(title, price.drop_sel({area: NATION}), area, unit, places, signed=signed)
 
 
 def fuel_bars(title: str, values: xr.DataArray, unit: str, note: str = "") -> Chart:
-    return charts.stacked_bars(title, values, "year", "fuel", unit, colours=COLOURS["fuel"], note=note)
+    named = values.assign_coords(fuel=[name.replace("_", " ") for name in charts.labels(values, "fuel")])
+    colours = {name.replace("_", " "): colour for name, colour in COLOURS["fuel"].items()}
+    return charts.stacked_bars(title, named, "year", "fuel", unit, colours=colours, note=note)
 
 
 def component_bars(title: str, values: xr.DataArray, unit: Unit) -> Chart:
@@ -77,7 +80,7 @@ def _retail_prices(digested: xr.Dataset, unit: Unit) -> Section:
     price = digested.division_price
     blocks: list[Chart | Table] = [
         charts.lines("Price by division", price, "year", "division", unit, styles={NATION: TOTAL_LINE}),
-        division_map("Map of prices", price, unit),
+        area_map("Map of prices", price, "division", unit),
         charts.lines("Price by sector", price, "year", "sector", unit, styles={ALL_SECTORS: TOTAL_LINE}),
     ]
     if "case" not in price.dims:
@@ -97,7 +100,9 @@ def _price_formation(digested: xr.Dataset, unit: Unit) -> Section:
         styles={"final": {"color": charts.INK, "dash": "dot"}},
         note="Both are delivered prices, and FRMARG blends them into the final one. Means are by sales.",
     )
-    return Section("Price formation", [component_bars("Components", digested.component_price, unit), blend])
+    return Section(
+        "Price formation", [component_bars("Price components", digested.component_price, unit), blend]
+    )
 
 
 def _supply(digested: xr.Dataset) -> Section:

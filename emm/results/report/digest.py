@@ -11,6 +11,7 @@ import numpy as np
 import xarray as xr
 
 from emm.results.report.money import DOLLARS, energy_price_unit
+from emm.results.tables import household_bills
 from emm.scenario.tables import ALL_SECTORS, NATION
 from emm.writing.pages.units import Unit
 
@@ -18,7 +19,7 @@ ASSETS = Path(__file__).with_name("assets")
 EVERYWHERE = "All regions"
 MONEY = (
     *("division_price", "price", "regulated", "competitive", "component_price"),
-    *("mean_energy", "capacity_price", "energy", "wholesale"),
+    *("mean_energy", "capacity_price", "energy", "wholesale", "state_price", "bill"),
 )
 COLOURS: dict[str, dict[str, str]] = json.loads((ASSETS / "colours.json").read_text(encoding="utf-8"))
 _MOST_MILESTONES = 6
@@ -70,7 +71,7 @@ def milestones(years: Sequence[int]) -> list[int]:
 def digest(results: xr.Dataset, curve_years: Sequence[int], by_region: bool = True) -> xr.Dataset:
     """The first `region` is all of them together. Money is real and nominal, along `dollars`.
 
-    Prices by slice are kept for `curve_years` alone.
+    Prices by slice are kept for `curve_years` alone. Without `by_region`, states have no sectors either.
     """
     regions = results.region.values.tolist()
     whole = EVERYWHERE if EVERYWHERE not in regions else f"{max(regions, key=len)} and the rest"
@@ -96,12 +97,16 @@ def digest(results: xr.Dataset, curve_years: Sequence[int], by_region: bool = Tr
     load, energy = read("slice_load", curves), read("energy_price", curves)
     hours = read("slice_hours")
     mean_energy = np.einsum("yrs,ys->yr", read("energy_price"), hours / hours.sum(axis=1, keepdims=True))
+    division_price = np.where(read("division_sales") > 0, read("division_price"), np.nan)
+    state_price = np.where(read("state_sales") > 0, read("state_price"), np.nan)
+    state_price = np.concatenate([state_price, division_price[:, -1:]], axis=1)  # the nation is last in both
     regional, sectoral, sliced = "year region", "year region sector", "curve_year region slice"
     variables = {
-        "division_price": (
-            "year division sector",
-            np.where(read("division_sales") > 0, read("division_price"), np.nan),
-        ),
+        "division_price": ("year division sector", division_price),
+        "state_price": ("year state sector", state_price)
+        if by_region
+        else ("year state", state_price[..., -1]),
+        "bill": ("year state", read("monthly_bill", household_bills(results))),
         "sales": (sectoral, with_whole(sales)),
         "price": (sectoral, with_whole(read("price"), sales)),
         "regulated": (sectoral, with_whole(read("regulated_price"), sales)),
@@ -130,6 +135,7 @@ def digest(results: xr.Dataset, curve_years: Sequence[int], by_region: bool = Tr
     coords |= {
         "region": np.array([whole, *regions] if by_region else [whole]),
         "fuel": np.array(fuels),
+        "state": np.array([*results.state.values, NATION]),
         "dollars": np.array(DOLLARS),
         "curve_year": curves.year.values,
     }
@@ -144,6 +150,7 @@ def side_by_side(digests: Sequence[xr.Dataset], dim: str, names: Sequence[str]) 
         for name in digests[0].dims
     }
     union["division"].sort(key=lambda name: name == NATION)
+    union["state"].sort(key=lambda name: name == NATION)
     union["sector"].sort(key=lambda name: name == ALL_SECTORS)
     union["year"].sort()
     union["curve_year"].sort()

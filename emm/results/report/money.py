@@ -29,6 +29,10 @@ def capacity_price_unit(base_year: object) -> Unit:
     return money_unit("$/kW-year", base_year)
 
 
+def bill_unit(base_year: object) -> Unit:
+    return money_unit("$ a month", base_year)
+
+
 def figure_text(value: xr.DataArray, unit: Unit) -> Text:
     return unit.text(selected(value))
 

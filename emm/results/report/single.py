@@ -1,13 +1,16 @@
 """The page of one run."""
 
+import xarray as xr
+
 from emm.results.cases import Results
 from emm.results.coverage import overall_notes
 from emm.results.report.core import core_sections, first_choices
 from emm.results.report.digest import digest, in_words, milestones, outcomes
 from emm.results.report.history import with_history
 from emm.results.report.money import SWITCHES, figure_text
+from emm.results.report.states import state_sections
 from emm.writing.pages.choices import text_of
-from emm.writing.pages.page import Headline, Page
+from emm.writing.pages.page import Headline, Page, Section
 
 
 def run_page(run: Results) -> Page:
@@ -20,7 +23,7 @@ def run_page(run: Results) -> Page:
         headlines.append(Headline(f"{outcome.title}, {years[-1]}", last, outcome.unit.name, note))
     converged = int(run.dataset.converged.sum())
     facts = f"{scope_text(run, years[0])} Converged in {converged} of {len(years)} years."
-    sections = core_sections(digested, years[0])
+    sections = projection_sections(digested, years[0])
     page = Page(
         run.name,
         facts,
@@ -32,6 +35,11 @@ def run_page(run: Results) -> Page:
         source=source_text(run),
     )
     return with_history(page, digested)
+
+
+def projection_sections(digested: xr.Dataset, base_year: object) -> list[Section]:
+    retail, *rest = core_sections(digested, base_year)
+    return [retail, *state_sections(digested, base_year), *rest]
 
 
 def source_text(run: Results) -> str:

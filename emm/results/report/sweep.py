@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from emm.results.cases import Results
-from emm.results.report.core import MEANS_NOTE, core_sections, first_choices
+from emm.results.report.core import MEANS_NOTE, first_choices
 from emm.results.report.digest import (
     Outcome,
     digest,
@@ -21,7 +21,7 @@ from emm.results.report.digest import (
 from emm.results.report.history import with_history
 from emm.results.report.inputs import setting_title
 from emm.results.report.money import SWITCHES, figure_text, range_text, with_unit
-from emm.results.report.single import scope_text, source_text
+from emm.results.report.single import projection_sections, scope_text, source_text
 from emm.writing.pages import charts
 from emm.writing.pages.page import Headline, Page, Section, Table
 
@@ -54,7 +54,8 @@ def sweep_page(run: Results) -> Page:
         sections.append(_responses(grids, key, other, dollars))
     sections.append(Section("Cases", [_case_table(cases, solved, varied, judged, year, dollars)]))
     sections += [
-        replace(part, title=f"One case: {_lower_first(part.title)}") for part in core_sections(cases, dollars)
+        replace(part, title=f"One case: {_lower_first(part.title)}")
+        for part in projection_sections(cases, dollars)
     ]
     headlines = [_range(outcome, cases, year) for outcome in grids]
     page = Page(

@@ -1,6 +1,7 @@
 "use strict";
 const SLIDE = { width: 1280, height: 720, edge: 40, pngScale: 1.5 }; // 16:9, and 1920 by 1080 as a PNG
 const ENLARGED = 1.5; // text and lines, to be read across a room
+const LEGEND_ROW = 16.5; // pixels, before it is enlarged
 const GREY = "#566373";
 
 // Plotly reads tags in its labels, and does not wrap them.
@@ -41,6 +42,17 @@ function slideFigure(chart, { title, choices, note }) {
     b: SLIDE.edge + heightOf(foot) + ENLARGED * b,
     autoexpand: false,
   };
+  // An image cannot scroll, so a legend that is too long for the side goes under the chart, in columns.
+  const { showlegend, legend } = chart._fullLayout;
+  const entries = showlegend ? chart._fullData.filter((trace) => trace.showlegend).length : 0;
+  if (entries * LEGEND_ROW * ENLARGED > SLIDE.height - margin.t - margin.b) {
+    margin.r = SLIDE.edge;
+    const columns = Math.max(1, Math.floor((SLIDE.width - margin.l - margin.r) / legend._width));
+    const height = Math.min(SLIDE.height / 3, (Math.ceil(entries / columns) + 1) * (LEGEND_ROW + 3));
+    margin.b += height;
+    const y = -(ENLARGED * b) / (SLIDE.height - margin.t - margin.b);
+    layout.legend = { ...chart.layout.legend, font: legend.font, orientation: "h", x: 0, y, yanchor: "top", maxheight: height };
+  }
   const placed = (lines, y, top) =>
     lines.map(({ line, size, color }, index) => ({
       text: line, font: { size, color }, showarrow: false, xref: "paper", yref: "paper", x: 0, y,
@@ -51,7 +63,7 @@ function slideFigure(chart, { title, choices, note }) {
     ...placed(head, 1, margin.t - 0.6 * SLIDE.edge),
     ...placed(foot, 0, 0.5 * SLIDE.edge + heightOf(foot) - margin.b),
   ];
-  return { data: enlarged(chart.data), layout: { ...layout, margin, annotations, showlegend: chart._fullLayout.showlegend } };
+  return { data: enlarged(chart.data), layout: { ...layout, margin, annotations, showlegend } };
 }
 
 function downloadSlide(chart, words, format) {
