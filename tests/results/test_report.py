@@ -6,17 +6,20 @@ import subprocess
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
-from tests.state_case import state_case
 
 import emm
+from emm.results.explain.page import explanation_page
 from emm.results.report.single import run_page
 from emm.results.report.sweep import sweep_page
 from emm.results.report_file import report_html, write_report
 from emm.writing.folder import locked_folder
 from emm.writing.pages.figures import named_charts, plotly_figure
 from emm.writing.pages.page import page_html
+from emm.writing.study import Study
 from tests.cases import FLEET, command, growing_case, no_workers, write_case
+from tests.state_case import state_case
 
 RISKY = ("</script><b>", "=1+1")
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
@@ -167,13 +170,13 @@ def test_states_and_bills_are_those_of_the_tables(tmp_path, plain):
     prices = run.table("state_prices").query("state == 'BB' and sector == 'all'").price_usd_per_mwh.to_numpy()
     bills = run.table("household_bills").query("state == 'BB'").nominal_usd_per_month.to_numpy()
     assert series(report_html([run]), "Price by state", state=1)["all"] == pytest.approx(prices)
-    for runs in ([run], [swept], [run, plain]):
+    for runs in ([run], [swept], [run, run]):
         page = report_html(runs)
         price = figure(page, "Price by state", state=1, sector=-1)["data"][-1 if len(runs) == 1 else 0]
         assert price["y"][: len(prices)] == pytest.approx(prices)
         bill = figure(page, "Household bill", state=1, dollars=1, unit=1)["data"][0]
         assert bill["y"][: len(bills)] == pytest.approx(bills)
-    assert "Household bill" not in report_html([plain])
+    assert "Household bill" not in report_html([plain]) + report_html([plain, run])
 
 
 def test_plot_gives_a_chart_of_the_report(risky):
@@ -182,7 +185,7 @@ def test_plot_gives_a_chart_of_the_report(risky):
     (line,) = drawn.select_traces({"name": "industrial"})
     assert line.y == pytest.approx(table.nominal_usd_per_mwh.to_numpy() / 10)
     assert drawn.layout.yaxis.title.text == "¢/kWh (nominal)"
-    assert drawn.layout.title.subtitle.text == "division: Pacific · Scenario: &lt;b&gt;case"
+    assert drawn.layout.title.subtitle.text == "division: Pacific · Scenario: &lt;b&gt;case (run risky_run)"
     named = emm.Run(risky.dataset.assign_coords(region_name=("region", ["$1 North", "$2 or $3"])))
     by_code = named.plot("capacity", region=risky.dataset.region.values[1])
     assert by_code == named.plot("capacity", region="$2 or $3")
@@ -372,9 +375,22 @@ def test_a_browser_draws_every_chart_without_an_error(kind, risky, sweep, plain,
     )
     slide = browser.stdout[browser.stdout.index("<aside>") :]
     assert 'width="1280" height="720"' in slide and "¢/kWh (nominal)" in slide and "sector: all" in slide
-    scenario = {"run": "Scenario: &lt;b&gt;case", "sweep": "Scenario: swept", "comparison": "against plain"}
+    scenario = {
+        "run": "Scenario: &lt;b&gt;case (run risky_run)",
+        "sweep": "Scenario: swept (run sweep)",
+        "comparison": "against plain",
+    }
     assert f"{scenario[kind]} · emm {emm.__version__}</text>" in slide
     if kind == "sweep":
         assert "· case: voll = 5000, frmarg = 1" in browser.stdout
     else:
         assert "&lt;script&gt;&lt;/script&gt;&lt;b&gt;</text>" in browser.stdout
+
+
+def test_a_waterfall_labels_a_step_of_zero_as_zero():
+    causes = pd.DataFrame({"Fuel": [5.0, 1.0], "Carbon": [0.0, 2.0]}, index=["A", "B"])
+    study = Study({"sentences": {"A": ""}, "dollar_year": 2020, "comparison": ""}, {}, [])
+    page = explanation_page(study, "region", {"By component": causes}, {"A": "Upland"})
+    (bars,) = plotly_figure(page, page.sections[0].blocks[0], {}).data
+    assert list(bars.text) == ["+5.00", "0.00", "+5.00"]
+    assert page.first_choices == {"region": "Upland"}

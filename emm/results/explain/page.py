@@ -46,14 +46,16 @@ def explanation_page(
 def _waterfall(title: str, causes: pd.DataFrame, by: str, unit: str) -> Chart:
     steps = causes.assign(**{"Whole change": causes.sum(axis=1)})
     values = xr.DataArray(steps.to_numpy(), {by: list(steps.index), "cause": list(steps.columns)})
+    # Plotly's own label for a step of zero is the running total.
+    texts = values.copy(data=steps.map(number_text, style="+,.2f").to_numpy())
     trace = {
         "type": "waterfall",
         "orientation": "h",
         "y": [label_text(name) for name in steps.columns],
         "x": charts.selected(values, "cause"),
         "measure": ["relative"] * len(causes.columns) + ["total"],
-        "texttemplate": "%{delta:+,.2f}",
-        "hovertemplate": "%{y}: %{delta:+,.2f}<extra></extra>",
+        "text": charts.selected(texts, "cause"),
+        "hovertemplate": "%{y}: %{text}<extra></extra>",
         "textposition": "outside",
         "cliponaxis": False,
         "increasing": {"marker": {"color": _RISE}},

@@ -81,7 +81,7 @@ def comparison_page(runs: Sequence[Results]) -> Page:
         Section("Results", _tables(levels, judged, year)),
         *_price_sections(levels, changes, energy_price_unit(dollars)),
         _wholesale_section(levels, dollars, year),
-        *_state_sections(levels, changes, dollars, year),
+        *([_state_section(levels, changes, dollars, year)] if all(map(states.has_states, digests)) else []),
         *_supply_sections(levels, changes, judged),
     ]
     headlines = [_headline(outcome, changes, year) for outcome in judged]
@@ -183,14 +183,14 @@ def _price_sections(levels: xr.Dataset, changes: xr.Dataset, unit: Unit) -> list
     retail = [
         *_level_and_change("Retail price", levels.division_price, unit),
         charts.lines(
-            "Difference by division",
+            "Price difference by division",
             changes.division_price,
             "year",
             "division",
             unit,
             styles={NATION: TOTAL_LINE},
         ),
-        area_map("Map of differences", changes.division_price, "division", unit, signed=True),
+        area_map("Map of price differences", changes.division_price, "division", unit, signed=True),
     ]
     curves = levels.squeeze("curve_year")
     formation = [
@@ -220,18 +220,16 @@ def _wholesale_section(levels: xr.Dataset, base_year: object, year: int) -> Sect
     return Section("Wholesale prices", blocks, WHOLESALE_NOTE)
 
 
-def _state_sections(levels: xr.Dataset, changes: xr.Dataset, base_year: object, year: int) -> list[Section]:
-    if not states.has_states(levels):
-        return []
+def _state_section(levels: xr.Dataset, changes: xr.Dataset, base_year: object, year: int) -> Section:
     unit, monthly = energy_price_unit(base_year), bill_unit(base_year)
     blocks: list[Chart | Table] = [
-        states.state_map("Map of differences by state", changes.state_price, unit, signed=True),
+        states.state_map("Map of price differences by state", changes.state_price, unit, signed=True),
         *_level_and_change("Price by state", levels.state_price, unit),
         *_level_and_change("Household bill", levels.bill, monthly),
         _place_table("All-sector price", levels.state_price.sel(sector=ALL_SECTORS), "state", unit, year),
         _place_table("Household bill", levels.bill, "state", monthly, year),
     ]
-    return [Section(states.TITLE, blocks, states.BILL_NOTE)]
+    return Section(states.TITLE, blocks, states.BILL_NOTE)
 
 
 def _supply_sections(levels: xr.Dataset, changes: xr.Dataset, judged: Sequence[Outcome]) -> list[Section]:

@@ -43,8 +43,10 @@ def projection_sections(digested: xr.Dataset, base_year: object) -> list[Section
 
 
 def source_text(run: Results) -> str:
-    """What a chart must say when it is seen without its page."""
-    return ". ".join([f"Scenario: {run.name}", *overall_notes(run.dataset)])
+    """What a chart must say when seen alone. The folder tells apart runs of one scenario."""
+    folder = run.folder.resolve().name if run.folder else run.name
+    name = run.name if folder == run.name else f"{run.name} (run {folder})"
+    return ". ".join([f"Scenario: {name}", *overall_notes(run.dataset)])
 
 
 def scope_text(run: Results, base_year: object) -> str:
