@@ -22,6 +22,11 @@ DOCS = Path(__file__).parents[1] / "docs"
 PAGES = pages()
 REGIONS = ["NYCW", "NYUP", "PJMD"]
 STATES = ["NY", "VA"]
+COARSE = """
+slices: {blocks: [0.1, 0.9], planning_blocks: [1]}
+dispatch: {heat_rate_steps: 1}
+convergence: {tolerance: 0.02}
+"""
 SMALLER = {"2030": "2026", "2035": "2027", "--draws 32": "--draws 2"}
 
 
@@ -73,7 +78,7 @@ def _small_reference(folder):
         is_kept = table.filter(regex="^(from_|to_)?region$").isin(REGIONS).all(axis=1)
         is_kept &= table.filter(regex="^state$").isin(STATES).all(axis=1)
         table[is_kept].to_csv(paths[name], index=False)
-    (folder / "reference.yaml").write_text("data: inputs\nend_year: 2027\n")
+    (folder / "reference.yaml").write_text("data: inputs\nend_year: 2027\n" + COARSE)
     return folder / "reference.yaml"
 
 
