@@ -6,7 +6,7 @@ Each companion keeps its own stored studies, in its own test folder.
 import re
 from pathlib import Path
 
-import h5netcdf
+import h5py
 import pandas as pd
 import pytest
 import xarray as xr
@@ -125,9 +125,10 @@ def test_stored_results_gain_the_newer_variables(stored):
         assert table.history.tolist() == (table.year == 2020).tolist()
 
 
-def test_a_stored_sweep_is_not_read_when_it_is_opened(monkeypatch):
-    read, plain = [], h5netcdf.Variable.__getitem__
-    monkeypatch.setattr(h5netcdf.Variable, "__getitem__", lambda *at: read.append(at[0].name) or plain(*at))
+def test_a_large_stored_sweep_is_not_read_when_it_is_opened(monkeypatch):
+    monkeypatch.setattr("emm.results.on_disk.MOST_BYTES_READ_AT_ONCE", 0)
+    read, plain = [], h5py.Dataset.__getitem__
+    monkeypatch.setattr(h5py.Dataset, "__getitem__", lambda *at: read.append(at[0].name) or plain(*at))
     results = emm.open_run(copied(STORED / "sweep_1")).dataset
     assert {name.lstrip("/") for name in read} - set(results.coords) == {"deflator"}
     assert results.repowered.values.strides[-2:] == (0, 0)
