@@ -67,7 +67,6 @@ def test_csv_agrees_with_the_tables_of_the_run(run, by, detail, table):
     exported = pd.read_csv(export_prices(run, "p.csv", by=by, detail=detail)).set_index(keys).sort_index()
     stored = pd.read_csv(run.folder / "tables" / f"{table}.csv").set_index(keys).sort_index()
     assert list(exported.columns[-2:]) == ["sales_twh", "price_usd_per_mwh"]
-    exported = exported.drop(columns=["region_name"] * (by == "region"))
     pd.testing.assert_frame_equal(exported, stored[exported.columns])
 
 

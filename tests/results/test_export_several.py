@@ -59,7 +59,7 @@ def test_wholesale_prices_bills_and_names_in_words(runs):
         runs[0].export("p.xlsx", by="region", unit="cents_per_kwh", dollar_year=2010)
     )
     assert "2010 cents" in book["Prices"]["A1"].value
-    assert rows(book["Prices"], 3)["East", "=Eastern shore", "Residential"][0] == pytest.approx(9.6, 1e-4)
+    assert rows(book["Prices"], 2)["East", "Residential"][0] == pytest.approx(9.6, 1e-4)
     wholesale, stored = rows(book["Wholesale"], 3), runs[0].table("wholesale_prices").iloc[-1]
     energy = wholesale["West", "West", "Energy, cents per kilowatthour"]
     assert energy[2] == pytest.approx(stored.energy_usd_per_mwh * 0.08)
@@ -97,4 +97,5 @@ def test_a_run_with_another_base_year_is_put_in_the_dollars_of_the_first(runs, t
 def test_regions_match_though_an_earlier_run_has_no_names_in_words(runs):
     unnamed = emm.Run(runs[0].dataset.assign_coords(region_name=("region", ["East", "West"])))
     book = openpyxl.load_workbook(emm.export(unnamed, runs[1], to="p.xlsx", by="region"))
-    assert rows(book["Differences"], 4)["East", "=Eastern shore", "Residential", "carbon"][2] > 10
+    assert rows(book["Differences"], 3)["East", "Residential", "carbon"][2] > 10
+    assert {key[1] for key in rows(book["Wholesale"], 2) if key[0] == "East"} == {"=Eastern shore"}

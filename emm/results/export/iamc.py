@@ -31,8 +31,6 @@ def iamc_tables(runs: Sequence[Results], view: PriceView) -> dict[str, pd.DataFr
 
 def _case_table(case: Case, view: PriceView) -> pd.DataFrame:
     prices, sales = view.wide_tables(case.dataset, case.dollars)
-    if view.by == "region":
-        prices, sales = prices.droplevel("region_name"), sales.droplevel("region_name")
     unit = UNITS[view.unit]
     money = f"{unit.iamc_money}_{case.dollar_year or 'nominal'}"
     parts = [

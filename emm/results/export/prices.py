@@ -70,7 +70,7 @@ def _long_table(runs: Sequence[Results], view: PriceView) -> pd.DataFrame:
         tables.append(table.assign(**labels)[[*labels, *table.columns]])
     joined = pd.concat(tables, ignore_index=True)
     if len(runs) > 1:
-        keys = ["year", *(key for key in view.row_keys if key != "region_name")]
+        keys = ["year", *view.row_keys]
         first = joined[keys].merge(tables[0], how="left", on=keys)[view.price_column]
         # The price stays the last column.
         joined.insert(joined.shape[1] - 1, f"difference_{view.unit}", joined[view.price_column] - first)

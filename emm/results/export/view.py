@@ -59,8 +59,7 @@ class PriceView:
 
     @property
     def row_keys(self) -> list[str]:
-        area = ["region", "region_name"] if self.by == "region" else [self.by]
-        return [*area, "sector", "service"] if self.detail == "service" else [*area, "sector"]
+        return [self.by, "sector", "service"] if self.detail == "service" else [self.by, "sector"]
 
     @property
     def price_column(self) -> str:
