@@ -151,6 +151,30 @@ class Solver:
         return Solution(x, duals, float((program.cost + marginal_cost) @ x / 2))
 
 
+class RepeatedSolver:
+    """For LPs that share one matrix. HiGHS then keeps its factors and pricing weights with the basis."""
+
+    def __init__(self, options: Mapping[str, str]) -> None:
+        self._options = options
+        self._highs: Any = None
+
+    def solve(self, program: LinearProgram, name: str) -> Solution:
+        rows, columns = (np.arange(count, dtype=np.int32) for count in program.matrix.shape)
+        if self._highs is None:
+            self._highs = _loaded(program, self._options, name)
+        else:
+            self._highs.changeColsCost(len(columns), columns, program.cost)
+            self._highs.changeColsBounds(len(columns), columns, program.lower, program.upper)
+            for row in zip(
+                rows.tolist(), program.row_lower.tolist(), program.row_upper.tolist(), strict=True
+            ):
+                self._highs.changeRowBounds(*row)
+        if _run(self._highs) == _Status.kOptimal:
+            return _solution(self._highs, len(columns))
+        self._highs = None
+        return Solver(self._options).solve(program, name)
+
+
 def _without_choices(program: LinearProgram, name: str) -> Solution:
     """With no columns, every row is 0."""
     if (program.row_lower > _ROW_TOLERANCE).any() or (program.row_upper < -_ROW_TOLERANCE).any():

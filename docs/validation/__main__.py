@@ -1,6 +1,11 @@
-"""Rewrite the tables of validation.md from fresh runs. Run it with `make validation`."""
+"""Rewrite the tables of validation.md from fresh runs. Run it with `make validation`.
+
+`python -m docs.validation yearly` or `hourly` rewrites only that part.
+"""
 
 import re
+import sys
+import tempfile
 from pathlib import Path
 
 import pandas as pd
@@ -8,7 +13,7 @@ import xarray as xr
 
 import emm
 from docs.generate_reference import markdown_table
-from docs.validation import hindcast, recent, rts79
+from docs.validation import hindcast, hourly, recent, rts79
 from docs.validation.recent import by_fuel
 from docs.validation.regions import exact_lole_hours
 from emm.projection.given.records import read_given
@@ -128,14 +133,24 @@ def residuals(results: xr.Dataset) -> str:
     return markdown_table([str(int(last.year)), *columns], rows)
 
 
-def main() -> None:
+def hourly_tables() -> dict[str, str]:
+    with tempfile.TemporaryDirectory() as folder:
+        run = emm.run(end_year=2035, out=folder, progress=True)
+        past, future = (emm.hourly(run, year, save=False, progress=True) for year in (2024, 2035))
+    return {
+        "hourly_markets": hourly.market_table(past, float(run.dataset.deflator.sel(year=2024))),
+        "hourly_2035": hourly.projection_table(future),
+    }
+
+
+def yearly_tables() -> dict[str, str]:
     reference, back_test, from_1996 = (
         solve("reference"),
         solve("reference", BACK_TEST),
         solve("hindcast_1996"),
     )
     fleet = pd.read_csv(INPUT_DATA / "us2023" / "fleet.csv")
-    tables = {
+    return {
         "back_test": recent.back_test_table(back_test, reference),
         "generation": recent.generation_table(reference, recent.YEARS),
         "markets": recent.market_table(reference, fleet.groupby("region").offer_offset.mean()),
@@ -151,9 +166,17 @@ def main() -> None:
         "residuals_2025": residuals(reference),
         "residuals_1996": residuals(from_1996),
     }
+
+
+def main() -> None:
+    parts = {"yearly": yearly_tables, "hourly": hourly_tables}
+    tables = {name: table for part in sys.argv[1:] or parts for name, table in parts[part]().items()}
     page = HERE.parent / "validation.md"
     marked = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
-    text = marked.sub(lambda found: f"{found[1]}{tables[found[2]]}\n\n{found[3]}", page.read_text("utf-8"))
+    text = marked.sub(
+        lambda found: f"{found[1]}{tables[found[2]]}\n\n{found[3]}" if found[2] in tables else found[0],
+        page.read_text("utf-8"),
+    )
     page.write_text(text, encoding="utf-8", newline="\n")
 
 

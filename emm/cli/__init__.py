@@ -25,6 +25,7 @@ for command in (  # file:function, in the order of `emm --help`
     "report:report",
     "explain:explain",
     "bands:bands",
+    "hourly:hourly",
     "adequacy:adequacy",
     "ordc:ordc",
     "netcone:netcone",

@@ -8,7 +8,7 @@ import typer
 from emm.cli import common
 
 if TYPE_CHECKING:
-    from emm.companions.adequacy.call import AddedUnit, Adequacy
+    from emm.companions.adequacy.call import AddedUnit, Adequacy, SampledAdequacy
 
 
 def adequacy(
@@ -17,7 +17,10 @@ def adequacy(
     ],
     load: Annotated[Path, typer.Argument(metavar="LOAD", help="A table of hour, load_mw.")],
     method: Annotated[
-        str, typer.Option(metavar="exact|cumulants", help="Convolution, or the projection's series.")
+        str,
+        typer.Option(
+            metavar="exact|cumulants|sequential", help="Convolution, the projection's series, or sampling."
+        ),
     ] = "exact",
     load_uncertainty: Annotated[
         str, typer.Option(metavar="SHARE", help="The standard deviation of load, such as 0.05 or 5%.")
@@ -27,6 +30,15 @@ def adequacy(
         str | None,
         typer.Option(metavar="MW[:OUTAGE_RATE]", help="Find the load that one more unit could carry."),
     ] = None,
+    ties: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of from_area, to_area, capacity_mw.")
+    ] = None,
+    storage: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A table of area, power_mw, energy_mwh.")
+    ] = None,
+    samples: Annotated[int, typer.Option(help="For sampling: the periods that are drawn.")] = 1000,
+    seed: Annotated[int, typer.Option(help="For sampling: the start of the random numbers.")] = 0,
+    workers: Annotated[int, typer.Option(help="For sampling: processes on this machine.")] = 1,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, not a table.")] = False,
 ) -> None:
     """Find a fleet's loss-of-load expectation and unserved energy."""
@@ -49,6 +61,11 @@ def adequacy(
         load_factor=read_option(load_factor, LOAD_FACTOR, "--load-factor"),
         add_mw=add_mw,
         add_outage_rate=add_outage_rate,
+        ties=ties,
+        storage=storage,
+        samples=samples,
+        seed=seed,
+        workers=workers,
     )
     if as_json:
         print(json.dumps(asdict(result), indent=2))
@@ -57,11 +74,27 @@ def adequacy(
     common.print_warnings(result.warnings)
 
 
+def _print_samples(result: "SampledAdequacy") -> None:
+    errors = result.standard_errors
+    whole = {name: getattr(result, name) for name in errors} | {
+        f"{name}_standard_error": error for name, error in errors.items()
+    }
+    rows = [
+        [area, *(f"{row[name]:.4g} ± {row[f'{name}_standard_error']:.2g}" for name in errors)]
+        for area, row in [*result.areas.items(), ("Whole system", whole)]
+    ]
+    common.print_table([[f"{result.samples:,} samples", "LOLE, hours", "LOLE, days", "EUE, MWh"], *rows])
+
+
 def _print_summary(result: "Adequacy") -> None:
+    from emm.companions.adequacy.call import SampledAdequacy
+
     print(
         f"Capacity {result.capacity_mw:,.10g} MW, peak load {result.peak_load_mw:,.10g} MW, "
         f"{result.hours:,} hours, skew g1 {result.skew:.2f}"
     )
+    if isinstance(result, SampledAdequacy):
+        return _print_samples(result)
     added = result.added
     cases: list[Adequacy | AddedUnit] = [result, added] if added else [result]
     common.print_table(

@@ -2,6 +2,7 @@
 
 import os
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -11,6 +12,8 @@ from emm.reading.cells import CellError, fold, read_cell
 from emm.reading.declaration import Column, Table
 from emm.reading.grid import FORMULA_START
 from emm.reading.source import Source, read_source
+
+GivenTable: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def read_option(given: float | str, column: Column, label: str) -> float:

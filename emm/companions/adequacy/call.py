@@ -7,14 +7,17 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from emm.companions.adequacy.areas import read_areas
 from emm.companions.adequacy.tables import LOAD_FACTOR, read_system
-from emm.errors import Fault, InputError, suggestion
-from emm.reading.given import read_option
+from emm.errors import Fault, InputError, refuse, suggestion
+from emm.reading.given import GivenTable, read_option
 from emm.reliability import cumulants
 from emm.reliability.convolution import NOISE_MW, OutageTable, outage_table
+from emm.reliability.sampling_options import read_sampling
+from emm.reliability.sequential import simulate
 from emm.reliability.units import CAPACITY, LOAD_UNCERTAINTY, OUTAGE_RATE
 
-METHODS = ("exact", "cumulants")
+METHODS = ("exact", "cumulants", "sequential")
 _HOURS_PER_DAY = 24
 # The usual seven steps for a normal error in load.
 _STEPS_IN_SD = np.arange(-3, 4)
@@ -53,6 +56,15 @@ class Adequacy:
     grid_mw: float | None  # set if the sizes were too fine to convolve exactly
     added: AddedUnit | None
     warnings: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SampledAdequacy(Adequacy):
+    """The indices are those of the whole system, which is short when any area is."""
+
+    samples: int
+    standard_errors: dict[str, float]  # of the three indices
+    areas: dict[str, dict[str, float]]  # each area's indices and their standard errors
 
 
 @dataclass(frozen=True)
@@ -110,11 +122,17 @@ def adequacy(
     load_factor: float = 1.0,
     add_mw: float | None = None,
     add_outage_rate: float = 0.0,
+    ties: GivenTable | None = None,
+    storage: GivenTable | None = None,
+    samples: int = 1000,
+    seed: int = 0,
+    workers: int | None = 1,
 ) -> Adequacy:
     """LOLE and EUE of `units` (name, capacity_mw, forced_outage_rate) under `load` (hour, load_mw).
 
     `load_uncertainty` is a standard deviation as a share of load, and `load_factor` multiplies the load.
     With `add_mw`, the result's `added` says what one more unit of that size would do.
+    With `ties`, `storage` or the method `sequential`, years are sampled and the tables may have an `area`.
     """
     if method not in METHODS:
         raise InputError(Fault("method", f"{method!r} is not known; {suggestion(str(method), METHODS)}"))
@@ -125,6 +143,19 @@ def adequacy(
         add_mw = read_option(add_mw, CAPACITY, "add_mw")
     elif add_outage_rate:
         raise InputError(Fault("add_outage_rate", "is given without add_mw"))
+    if method == "sequential" or ties is not None or storage is not None:
+        unfit = {
+            "method": method == "cumulants",
+            "load_uncertainty": load_uncertainty,
+            "add_mw": add_mw is not None,
+        }
+        refuse(
+            Fault(name, "does not go with ties, storage or the sequential method")
+            for name in unfit
+            if unfit[name]
+        )
+        tables = {"units": units, "load": load, "ties": ties, "storage": storage}
+        return _sampled(tables, load_factor, *read_sampling(samples, seed, workers), workers)
     warnings: list[str] = []
     fleet, load_mw = read_system(units, load, warnings)
     load_mw = load_mw * load_factor
@@ -161,6 +192,31 @@ def adequacy(
         grid_mw=grid_mw,
         added=added,
         warnings=tuple(warnings),
+    )
+
+
+def _sampled(
+    tables: dict[str, GivenTable | None], load_factor: float, samples: int, seed: int, workers: int | None
+) -> SampledAdequacy:
+    warnings: list[str] = []
+    names, system = read_areas(tables, load_factor, warnings)
+    *by_area, whole = simulate(system, samples, seed, workers).indices().to_dict("records")
+    load_mw = system.load_mw.sum(axis=(0, 1))
+    fleet = cumulants.unit_cumulants(system.unit_mw, system.unit_outages.rate).sum(axis=1)
+    indices = {name: whole[name] for name in ("lole_hours", "lole_days", "eue_mwh")}
+    return SampledAdequacy(
+        method="sequential",
+        hours=len(load_mw),
+        capacity_mw=float(system.unit_mw.sum()),
+        peak_load_mw=float(load_mw.max()),
+        **indices,
+        skew=_Series(fleet, 0).skew(load_mw.max()),
+        grid_mw=None,
+        added=None,
+        warnings=tuple(warnings),
+        samples=samples,
+        standard_errors={name: whole[f"{name}_standard_error"] for name in indices},
+        areas={name: row for name, row in zip(names, by_area, strict=True) if name},
     )
 
 

@@ -1,6 +1,7 @@
 """The tables of an adequacy study, read and checked."""
 
 import os
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -45,14 +46,14 @@ def read_system(
 
 def _hourly_load(source: Source, warnings: list[str] | None) -> pd.DataFrame:
     load = read_table(source, LOAD, warnings).sort_values("hour")
-    hours, rows = load["hour"].to_numpy(), load["row"].to_numpy()
-    refuse(
-        Fault(
-            source.path,
-            f"found {hours[at]} after {hours[at - 1]}, expected {hours[at - 1] + 1}; every hour needs a row",
-            int(rows[at]),
-            "hour",
-        )
-        for at in np.flatnonzero(np.diff(hours) > 1) + 1
-    )
+    refuse(gaps(source.path, load))
     return load
+
+
+def gaps(path: str, load: pd.DataFrame) -> Iterator[Fault]:
+    hours, rows = load["hour"].to_numpy(), load["row"].to_numpy()
+    for at in np.flatnonzero(np.diff(hours) > 1) + 1:
+        cause = (
+            f"found {hours[at]} after {hours[at - 1]}, expected {hours[at - 1] + 1}; every hour needs a row"
+        )
+        yield Fault(path, cause, int(rows[at]), "hour")

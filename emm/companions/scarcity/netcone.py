@@ -8,11 +8,11 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from emm.companions.scarcity import capacity_curve
-from emm.companions.scarcity.finished_run import FinishedRun, read_run
 from emm.companions.scarcity.netcone_page import netcone_page
 from emm.companions.scarcity.options import read_options
 from emm.companions.scarcity.run_offsets import run_markets
 from emm.reading.declaration import SHARE, Column
+from emm.results.finished_run import FinishedRun, read_run
 from emm.results.run import Run
 from emm.writing.study import Destination, Study
 

@@ -7,11 +7,8 @@ from typing import Any
 
 import pandas as pd
 
-from emm.companions.scarcity.finished_run import read_run
 from emm.companions.scarcity.options import read_options
 from emm.companions.scarcity.ordc_page import ordc_page
-from emm.companions.scarcity.reserve_curve import LEAST_USD_PER_MWH, ReserveCurve
-from emm.companions.scarcity.shocks import Convolved, Mixed, Normal, Shock, failure_chance
 from emm.doubts import odd_sizes
 from emm.errors import Fault, InputError
 from emm.network.tables import WHOLE_SYSTEM
@@ -19,7 +16,10 @@ from emm.reading.declaration import SHARE, Column
 from emm.reading.given import table_source
 from emm.reading.reader import read_table
 from emm.reading.table_set import stored_name
+from emm.reliability.reserve_curve import LEAST_USD_PER_MWH, ReserveCurve
+from emm.reliability.shocks import Convolved, Mixed, Normal, Shock, failure_chance
 from emm.reliability.units import LOAD_UNCERTAINTY, UNITS
+from emm.results.finished_run import read_run
 from emm.results.run import Run
 from emm.writing.files import csv_bytes
 from emm.writing.study import Destination, Study

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from emm.companions.scarcity.capacity_curve import spike_revenue
-from emm.companions.scarcity.finished_run import FinishedRun
 from emm.errors import Fault, InputError
 from emm.projection.risk import Risk
 from emm.reliability import cumulants
+from emm.results.finished_run import FinishedRun
 
 _HALVINGS = 20
 _MOST_SHIFT = 2  # in peak loads, either way

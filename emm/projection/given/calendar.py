@@ -17,6 +17,7 @@ class Calendar:
     season_of: np.ndarray  # (point)
     in_season: np.ndarray  # (point, season): ones and zeros
     season_hours: np.ndarray  # (season)
+    utc_offset_hours: int  # of the model's clock
     hours_behind: np.ndarray  # (region): local time behind the model's clock
 
     def season_peak(self, by_point: np.ndarray) -> np.ndarray:
@@ -31,10 +32,12 @@ def read_calendar(tables: Tables, seasons: Sequence[Season], sales_twh: np.ndarr
     season_of = np.array([season_of_month[month] for month in MONTH.tolist()])
     in_season = members(season_of, len(seasons))
     offsets = tables.column("regions", "utc_offset_hours")
+    clock = round(np.average(offsets, weights=sales_twh))
     return Calendar(
         hours=hours,
         season_of=season_of,
         in_season=in_season,
         season_hours=hours @ in_season,
-        hours_behind=round(np.average(offsets, weights=sales_twh)) - offsets,
+        utc_offset_hours=clock,
+        hours_behind=clock - offsets,
     )

@@ -1,7 +1,7 @@
 """The price and the carbon of what each plant burns."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -31,6 +31,7 @@ class Fuels:
     usd_per_mmbtu: np.ndarray  # (year, region, technology), before any answer to use
     earlier_usd_per_mmbtu: np.ndarray  # the same in the years before the base year, latest first
     season_factor: np.ndarray  # (region, technology, season)
+    month_factor: np.ndarray  # (region, technology, month)
     co2_tonnes_per_mmbtu: np.ndarray  # (technology), after capture
     regional_co2_price: np.ndarray  # (year, region), $/tonne
     outlook_quads: np.ndarray  # (year, technology): all use of its fuel; zero where the price is fixed
@@ -41,6 +42,10 @@ class Fuels:
         carbon = np.outer(co2_price + self.regional_co2_price[year_index], self.co2_tonnes_per_mmbtu)
         fuel = (self.usd_per_mmbtu[year_index] * response)[..., None] * self.season_factor
         return HeatPrice(fuel=fuel, carbon=np.broadcast_to(carbon[..., None], fuel.shape))
+
+    def monthly_heat_price(self, year_index: int, co2_price: float, response: np.ndarray) -> HeatPrice:
+        """The same with months in place of seasons."""
+        return replace(self, season_factor=self.month_factor).heat_price(year_index, co2_price, response)
 
 
 def read_fuels(
@@ -56,10 +61,8 @@ def read_fuels(
         _prices(tables, technologies, years, settings.fuel_price_factor), [len(tables.horizon)]
     )
     burnt = [tables.labels["fuel"].index(fuel) for fuel in technologies.fuel]
-    by_point = tables.array("fuel_months", "factor", "region", "fuel", "month", fill=1)[:, burnt][
-        ..., MONTH - 1
-    ]
-    by_season = (by_point * calendar.hours) @ calendar.in_season / calendar.season_hours
+    by_month = tables.array("fuel_months", "factor", "region", "fuel", "month", fill=1)[:, burnt]
+    by_month /= (by_month[..., MONTH - 1] @ calendar.hours / HOURS_PER_YEAR)[..., None]
     quads = tables.yearly(
         "fuel_use", "quads", "fuel", extend=lambda known: series.grown(known, tables.horizon)
     )
@@ -68,7 +71,10 @@ def read_fuels(
     return Fuels(
         usd_per_mmbtu=prices * drawn_factor,
         earlier_usd_per_mmbtu=earlier,
-        season_factor=by_season / (by_season @ calendar.season_hours / HOURS_PER_YEAR)[..., None],
+        season_factor=(by_month[..., MONTH - 1] * calendar.hours)
+        @ calendar.in_season
+        / calendar.season_hours,
+        month_factor=by_month,
         co2_tonnes_per_mmbtu=co2 * (1 - technologies.capture_share),
         regional_co2_price=tables.from_first_year("regional_carbon_prices", "usd_per_tonne", "region"),
         outlook_quads=quads[:, burnt] * answers_use[:, None],

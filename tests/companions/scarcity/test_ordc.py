@@ -11,7 +11,7 @@ import pytest
 from scipy import integrate, stats
 
 import emm
-from emm.companions.scarcity.shocks import Convolved, Mixed, failure_chance
+from emm.reliability.shocks import Convolved, Mixed, failure_chance
 from tests.cases import command
 
 STORED = Path(__file__).parents[2] / "stored" / "format_1"

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from emm.companions.scarcity.shocks import Shock
+from emm.reliability.shocks import Shock
 
 LEAST_USD_PER_MWH = 0.01  # the curve ends at this price
 _RESOLUTION_MW = 1e-3

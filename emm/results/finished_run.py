@@ -16,6 +16,7 @@ from emm.projection.year import Model, YearSolver
 from emm.reading.reader import fold
 from emm.results.run import Run
 from emm.results.stored_scenario import scenario_of, single_run
+from emm.scenario.scenario import Scenario
 
 _MW_PER_GW = 1000
 
@@ -26,6 +27,7 @@ class FinishedRun:
 
     name: str
     dataset: xr.Dataset
+    scenario: Scenario
     given: Given
 
     def __getitem__(self, name: str) -> np.ndarray:
@@ -86,9 +88,8 @@ class FinishedRun:
         # The stored prices are one pass later than the stored load, and risk is steep in load.
         load = replace(load, gw=load.gw * (self["peak"][y] / load.gw.max(axis=1))[:, None])
         standing = solver.standing.fleet
-        old_gw = self["old_capacity"][y] - standing.idle_old_gw
-        new_gw = (self["capacity"][y] - self["old_capacity"][y] - standing.idle_new_gw).clip(min=0)
-        fleet = replace(standing, old_gw=old_gw, vintage_gw=new_gw[None])
+        retired_gw = standing.old_gw + standing.idle_old_gw - self["old_capacity"][y]
+        fleet = standing.changed((self["added"][y] - standing.added_gw).clip(min=0), retired_gw)
         return solver.risk(replace(solver.standing, fleet=fleet), load, self["firm_trade"][y])
 
     @cached_property
@@ -100,9 +101,10 @@ class FinishedRun:
 
 def read_run(given: str | os.PathLike[str] | Run) -> FinishedRun:
     run = single_run(given)
-    inputs = read_given(scenario_of(run))
+    scenario = scenario_of(run)
+    inputs = read_given(scenario)
     if run.dataset.attrs["format_version"] == 1:  # an hourly series gave it no deviations for weather
         inputs = replace(
             inputs, regions=replace(inputs.regions, load_deviation=0 * inputs.regions.load_deviation)
         )
-    return FinishedRun(run.name, run.dataset, inputs)
+    return FinishedRun(run.name, run.dataset, scenario, inputs)

@@ -1,0 +1,1 @@
+"""A projected year, hour by hour."""
