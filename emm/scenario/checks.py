@@ -94,7 +94,7 @@ def _regions_and_sales(check: _Checker) -> Iterator[Fault]:
     yield from check.lacking("sales_outlook", ["region"], product(regions.region))
     outlook = check.frames["sales_outlook"]
     total = outlook.groupby(["region", "year"]).sales_twh.transform("sum")
-    ratio = total / outlook.region.map(sales.groupby("region").sales_twh.sum())
+    ratio = total / outlook.region.map(sales.groupby("region").sales_twh.sum()).astype(float)
     yield from check.rows(
         "sales_outlook",
         (ratio > 50) | (total <= 0),

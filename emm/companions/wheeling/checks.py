@@ -143,7 +143,7 @@ def _supply_faults(frames: Frames, file: str, settings: WheelingSettings | None)
             in_scenario(changes, scenario, "bus").set_index("bus").unserved_usd_per_mwh.combine_first(base)
         )
         top = in_scenario(tops, scenario, "bus")
-        top = top.assign(unserved=top.bus.map(unserved))
+        top = top.assign(unserved=top.bus.map(unserved).astype(float))
         cause = "at bus {bus}, unserved energy costs ${unserved:g}/MWh, which is less than generation"
         faults += row_faults(file, top[top.usd_per_mwh > top.unserved], "usd_per_mwh", cause)
     yield from dict.fromkeys(faults)

@@ -54,7 +54,9 @@ def _early_starts(frames: Frames, files: dict[str, str], base_year: int, until: 
         "to say when it starts, add an earlier row with factors of 1"
     )
     rows = late("performance", ["technology"], base_year + 1)
-    rows = rows[rows.technology.map(frames["performance"].technology.value_counts()) == 1]  # more make a path
+    rows = rows[
+        rows.technology.map(frames["performance"].technology.value_counts()).astype(float) == 1
+    ]  # more make a path
     yield from doubt(
         files.get("performance", ""), rows[(rows.filter(like="_factor") != 1).any(axis=1)], "year", cause
     )

@@ -81,20 +81,22 @@ def _capacities(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     # A region that mostly exports has plant for its ties.
     market_gw = np.maximum(peak_gw, _by_region(frames, "ties", "from_region", "summer_gw"))
     for table, column, most in _MOST_PEAKS:
-        rows = frames[table].assign(found=frames[table][column], peak=frames[table].region.map(peak_gw))
+        rows = frames[table].assign(
+            found=frames[table][column], peak=_looked_up(frames[table].region, peak_gw)
+        )
         cause = (
             "{found:,.6g} GW of {technology} is out of scale with {region}, whose load peaks near "
             "{peak:,.3g} GW; check that this is in GW, not MW, and that sales are in TWh"
         )
         yield from doubt(
-            files[table], rows[rows.found.abs() > most * rows.region.map(market_gw)], column, cause
+            files[table], rows[rows.found.abs() > most * _looked_up(rows.region, market_gw)], column, cause
         )
     regions = frames["regions"].set_index("region", drop=False)
     supply_gw = _by_region(frames, "fleet", "region", "capacity_gw")
     supply_gw += _by_region(frames, "ties", "to_region", "summer_gw")
     supply_gw += 1000 * regions.net_foreign_imports_twh.clip(lower=0) / HOURS_PER_YEAR
     sales = frames["sales"].sort_values("sales_twh").drop_duplicates("region", keep="last")
-    sales = sales.assign(peak=sales.region.map(peak_gw), supply=sales.region.map(supply_gw))
+    sales = sales.assign(peak=_looked_up(sales.region, peak_gw), supply=_looked_up(sales.region, supply_gw))
     cause = (
         "the sales of {region} imply a peak near {peak:,.3g} GW, but its fleet and ties have "
         "{supply:,.3g} GW; check that sales are in TWh, not GWh, and capacity in GW"
@@ -104,10 +106,15 @@ def _capacities(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     )
 
 
+def _looked_up(names: pd.Series, numbers: pd.Series) -> pd.Series:
+    """With pyarrow installed, `map` leaves an empty column as text, which cannot be compared with numbers."""
+    return names.map(numbers).astype(float)
+
+
 def _ties(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     size_gw = np.maximum(peak_load_gw(frames), _by_region(frames, "fleet", "region", "capacity_gw"))
     ties = frames["ties"]
-    end_gw = np.minimum(ties.from_region.map(size_gw), ties.to_region.map(size_gw))
+    end_gw = np.minimum(_looked_up(ties.from_region, size_gw), _looked_up(ties.to_region, size_gw))
     for column in ("summer_gw", "winter_gw"):
         rows = ties.assign(found=ties[column], end=end_gw)
         cause = (
@@ -120,7 +127,9 @@ def _ties(frames: Frames, files: dict[str, str]) -> Iterator[str]:
 def _energies(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     sales_twh = _sales_twh(frames)
     for table, column, most in _MOST_SALES:
-        rows = frames[table].assign(found=frames[table][column], sold=frames[table].region.map(sales_twh))
+        rows = frames[table].assign(
+            found=frames[table][column], sold=_looked_up(frames[table].region, sales_twh)
+        )
         if table == "added_load":
             rows = rows[rows.found > 0]
             rows = rows[~rows.duplicated("row") | (rows.found > _LATER_FACTOR * rows.sold)]
@@ -141,7 +150,7 @@ def _sector_steps(frames: Frames, files: dict[str, str]) -> Iterator[str]:
         rows = frames[table].groupby([*keys, "year"], as_index=False).agg({"sales_twh": "sum", "row": "min"})
         rows = rows if table == "history_sales" else rows.drop_duplicates(keys)
         rows = rows.join(base_twh, on=keys).assign(base_file=files["sales"])
-        is_notable = rows.base > _NOTABLE_SALES_SHARE * rows.region.map(_sales_twh(frames))
+        is_notable = rows.base > _NOTABLE_SALES_SHARE * _looked_up(rows.region, _sales_twh(frames))
         is_notable |= (rows.base > 0) & (rows.sector != "transportation")  # which may grow from a trace
         cause = (
             "{region} sells {sales_twh:,.4g} TWh to the {sector} sector in {year}, but {base:,.4g} in "
@@ -195,14 +204,14 @@ def _prices(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     usual = np.exp(np.log(medians.astype(float)).groupby(level=0).median())
     for table in tables:
         rows = frames[table]
-        median = rows.fuel.map(usual).astype(float)
+        median = _looked_up(rows.fuel, usual)
         yield from _far_from(files[table], table, rows, column, median, _FUEL_PRICE_FACTOR, "{fuel}")
     column = "price_usd_per_mwh"
     usual = frames["sales"].groupby("sector")[column].median()
     for table in ("sales", "history_sales"):
         rows = frames[table]
-        rows = rows[rows.sales_twh > _NOTABLE_SALES_SHARE * rows.region.map(_sales_twh(frames))]
-        median = rows.sector.map(usual).astype(float)
+        rows = rows[rows.sales_twh > _NOTABLE_SALES_SHARE * _looked_up(rows.region, _sales_twh(frames))]
+        median = _looked_up(rows.sector, usual)
         yield from _far_from(
             files[table], table, rows, column, median, _RETAIL_PRICE_FACTOR, "{sector} sales"
         )
@@ -234,7 +243,9 @@ def _plant_figures(frames: Frames, files: dict[str, str]) -> Iterator[str]:
 
 def _wires(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     sales, wires = frames["sales"], frames["wires_spending"]
-    revenue = wires.region.map((sales.sales_twh * sales.price_usd_per_mwh).groupby(sales.region).sum())
+    revenue = _looked_up(
+        wires.region, (sales.sales_twh * sales.price_usd_per_mwh).groupby(sales.region).sum()
+    )
     for column in ("investment_million_usd", "om_million_usd"):
         rows = wires.assign(found=wires[column], revenue=revenue)
         cause = (

@@ -67,7 +67,7 @@ def _fuels(frames: Frames, files: dict[str, str]) -> Iterator[str]:
     has_heat_rate = technologies[_HEAT_RATE].notna()
     has_heat_rate |= technologies.technology.isin(fleet.technology[fleet[_HEAT_RATE].notna()])
     burns = technologies.kind.isin(_BURNERS) & has_heat_rate
-    has_co2 = technologies.fuel.map(frames["fuels"].set_index("fuel").co2_tonnes_per_mmbtu) > 0
+    has_co2 = technologies.fuel.map(frames["fuels"].set_index("fuel").co2_tonnes_per_mmbtu).astype(float) > 0
     cause = (
         "{technology} emits nothing, though {fuel} has CO2: only a thermal or steady plant with a heat rate "
         "burns its fuel"
