@@ -108,7 +108,9 @@ def pypsa_cost(network: pypsa.Network, window: Window, at: np.ndarray, carried: 
     """Thousand $, less the value of reserve."""
     system, bounds = window.system, window.row_bounds(at, carried)
     groups, hydro, stores, steps = system.groups, system.reservoirs, system.stores, system.reserve
-    model = network.optimize.create_model(linearized_unit_commitment=True, consistency_check=False)
+    model = network.optimize.create_model(
+        linearized_unit_commitment=True, consistency_check=False, include_objective_constant=False
+    )
     gw = size_gw(system, at, carried)[:, None]
 
     def labelled(kind: str, values: np.ndarray) -> xr.DataArray:
@@ -176,6 +178,7 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=30, help="days between the windows that PyPSA solves")
     options = parser.parse_args()
     logging.disable(logging.WARNING)
+    pypsa.options.api.legacy_string_dtype = True
     run = read_run(options.run)
     year = ProjectedYear(run, run.year_at(options.year), read_weather(run, None, None, []))
     system, _ = hourly_system(year, max(year.weather.load), read_traits(None, run.given.technologies, []))
