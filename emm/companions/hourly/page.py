@@ -9,7 +9,7 @@ import xarray as xr
 from emm.arrays import members
 from emm.companions.hourly.outputs import Outputs
 from emm.companions.hourly.weather import MONTH_OF_HOUR
-from emm.results.report.digest import COLOURS, EVERYWHERE
+from emm.results.report.digest import COLOURS, EVERYWHERE, region_words
 from emm.writing.pages import charts
 from emm.writing.pages.frames import frame_table
 from emm.writing.pages.page import Chart, Headline, Page, Section, Table, number_text
@@ -24,9 +24,10 @@ _TIMES = pd.date_range(_ANY_COMMON_YEAR, periods=len(MONTH_OF_HOUR), freq="h")
 
 
 def hourly_page(outputs: Outputs, study: Study) -> Page:
-    summary, tables = study.summary, study.tables
+    summary, words = study.summary, region_words(outputs.year.run.dataset)
+    tables = {name: table.replace({"region": words}) for name, table in study.tables.items()}
     unit = f"$/MWh ({summary['dollar_year']} dollars)"
-    regions = [EVERYWHERE, *outputs.projected.region.values.tolist()]
+    regions = [EVERYWHERE, *tables["regions"].region]
     load_gw, price = outputs.system.load_gw, outputs.schedule.energy_price
     price = np.vstack([np.average(price, axis=0, weights=load_gw), price])
     headlines = [
