@@ -1,6 +1,6 @@
 """Do jobs in other processes: on this machine, or on a Dask cluster.
 
-A job goes out whole and its result comes back whole, so workers need no disk.
+A job goes out whole and its result comes back whole, so a cluster's workers need no disk.
 """
 
 import contextlib
@@ -8,10 +8,13 @@ import itertools
 import logging
 import multiprocessing.connection
 import os
+import pickle
 import queue
+import tempfile
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future
+from pathlib import Path
 from typing import Any, TypeVar
 
 from emm._version import CODE_VERSION
@@ -48,6 +51,22 @@ def _attempt(work: Callable[[Job], Result], job: Job, version: str) -> Result | 
         return f"{type(error).__name__}: {error}"
 
 
+def _attempt_into(file: Path, work: Callable[[Job], Result], job: Job, version: str) -> Result | str | None:
+    """Leave the result in a file, since a pool hangs if its worker dies halfway through a long message."""
+    result = _attempt(work, job, version)
+    try:
+        file.write_bytes(pickle.dumps(result))
+    except OSError:  # such as a full disk
+        return result
+    return None
+
+
+def _collect(file: Path, sent: Any) -> Any:
+    result = pickle.loads(file.read_bytes()) if sent is None else sent
+    file.unlink(missing_ok=True)
+    return result
+
+
 def _end_with_parent(lifeline: multiprocessing.connection.Connection) -> None:
     """Nothing is ever sent. The system closes the parent's end of the pipe, however the parent ends."""
 
@@ -68,6 +87,8 @@ def _here(
     finished: queue.SimpleQueue[tuple[int, int, Future]] = queue.SimpleQueue()
     lifeline, parents_end = multiprocessing.Pipe(duplex=False)
 
+    folder = tempfile.TemporaryDirectory(prefix="emm-", ignore_cleanup_errors=True)
+
     def new_pool() -> loky.ProcessPoolExecutor:
         return loky.ProcessPoolExecutor(1, initializer=_end_with_parent, initargs=(lifeline,))
 
@@ -75,11 +96,12 @@ def _here(
 
     def start(slot: int) -> None:
         at = waiting.pop()
+        call = (_attempt_into, Path(folder.name, str(at)), work, jobs[at], CODE_VERSION)
         try:
-            future = pools[slot].submit(_attempt, work, jobs[at], CODE_VERSION)
+            future = pools[slot].submit(*call)
         except loky.BrokenProcessPool:
             pools[slot] = new_pool()
-            future = pools[slot].submit(_attempt, work, jobs[at], CODE_VERSION)
+            future = pools[slot].submit(*call)
         future.add_done_callback(lambda done: finished.put((slot, at, done)))
 
     left = len(jobs)
@@ -97,15 +119,16 @@ def _here(
                 start(slot)
             if not again:
                 left -= 1
-                yield (
-                    at,
-                    "its worker died twice; it may have run out of memory" if died else future.result(),
-                )
+                if died:
+                    yield at, "its worker died twice; it may have run out of memory"
+                else:
+                    yield at, _collect(Path(folder.name, str(at)), future.result())
     finally:
         for pool in pools:
             pool.shutdown(kill_workers=left > 0)
         parents_end.close()
         lifeline.close()
+        folder.cleanup()
 
 
 def _connect(address: str) -> Any:
