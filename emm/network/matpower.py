@@ -8,13 +8,14 @@ import pandas as pd
 from emm.errors import Fault, InputError, refuse
 from emm.network.matpower_file import ISOLATED, LEAST_COLUMNS, NUMBER, REFERENCE, Fields, Matrix, read_fields
 from emm.network.matpower_unused import unused_parts
-from emm.network.tables import NETWORK_TABLES
+from emm.network.tables import MOST_MW, MOST_VOLTAGE_PU, NETWORK_TABLES
 from emm.reading.cells import expectation, quoted
 from emm.reading.reader import empty_table
 from emm.reading.source import Source
 from emm.reading.table_set import Frames
 
 NO_LIMIT_MW = 1e6  # stands for a generator's or DC line's infinite limit
+_LOAD_BUS = 1  # the type of a bus whose voltage nothing holds
 _INFINITE_MW = 1e9  # some tools write this much for Inf
 
 
@@ -63,16 +64,22 @@ def read_matpower(source: Source, warnings: list[str]) -> tuple[Frames, float]:
     doubts = list(unused_parts(path, fields))
     least_degrees, most_degrees = _angle_limits(path, matrices["branch"], doubts)
     dc_costs = _dc_costs(path, fields, in_service(dc[2], *dc[:2]), doubts)
+    shares, of_bus = _size(matrices["gen"].column(21)).clip(0), matrices["bus"].column
     frames = {
         "buses": table(
             "buses", bus_at, bus[1] != ISOLATED, bus=names(bus[0]), load_mw=bus[2], shunt_mw=bus[4],
             area=names(bus[6]), reference=bus[1] == REFERENCE, x=np.nan, y=np.nan,
+            load_mvar=_size(bus[3]), shunt_mvar=_size(bus[5]), min_voltage_pu=_voltage(of_bus(13)),
+            max_voltage_pu=_voltage(of_bus(12)), first_voltage_pu=of_bus(8), first_angle_degrees=of_bus(9),
         ),
         "generators": table(
             "generators", gen_at, running, bus=names(gen[0]), **_limits(gen[9], gen[8]),
             quadratic_usd_per_mw2h=polynomials[0], usd_per_mwh=polynomials[1],
             no_load_usd_per_hour=polynomials[2],
             start_usd=np.nan_to_num([row[1] for row in matrices["gencost"].rows[: len(gen_at)]]).clip(0, 1e8),
+            participation=shares if shares.any() else np.nan, output_mw=_size(gen[1]),
+            output_mvar=_size(gen[2]), min_mvar=_size(gen[4]), max_mvar=_size(gen[3]),
+            voltage_pu=_voltage(gen[5]) * ~np.isin(gen[0], bus[0][bus[1] == _LOAD_BUS]),
         ),
         "cost_points": points,
         "lines": table(
@@ -80,16 +87,26 @@ def read_matpower(source: Source, warnings: list[str]) -> tuple[Frames, float]:
             to_bus=names(branch[1]), resistance_pu=branch[2], reactance_pu=branch[3],
             rating_mw=np.where(branch[5] >= _INFINITE_MW, 0, branch[5]), tap_ratio=branch[8],
             shift_degrees=branch[9], least_degrees=least_degrees, most_degrees=most_degrees,
+            charging_pu=np.nan_to_num(branch[4]).clip(-1e4, 1e4),
         ),
         "dc_lines": table(
             "dc_lines", dc_at, in_service(dc[2], *dc[:2]), from_bus=names(dc[0]), to_bus=names(dc[1]),
-            **_limits(dc[9], dc[10]), fixed_loss_mw=dc[15], loss_share=dc[16],
+            **_limits(dc[9], dc[10]), fixed_loss_mw=dc[15], loss_share=dc[16], flow_mw=_size(dc[3]),
             quadratic_usd_per_mw2h=dc_costs[0], usd_per_mwh=dc_costs[1], no_load_usd_per_hour=dc_costs[2],
         ),
     }  # fmt: skip
     refuse(_value_faults(path, frames))
     warnings += map(str, doubts)
     return {name: frame.reset_index(drop=True) for name, frame in frames.items()}, float(base)
+
+
+def _size(values: np.ndarray) -> np.ndarray:
+    """Here and next, a figure that only AC needs never stops a DC study."""
+    return np.nan_to_num(values).clip(-MOST_MW, MOST_MW)
+
+
+def _voltage(values: np.ndarray) -> np.ndarray:
+    return np.nan_to_num(values, nan=1).clip(0, MOST_VOLTAGE_PU)
 
 
 def _limits(min_mw: np.ndarray, max_mw: np.ndarray) -> dict[str, np.ndarray]:

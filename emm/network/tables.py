@@ -7,11 +7,20 @@ from emm.reading.declaration import SHARE, Column, Table, name_column, optional_
 EVERY_AREA = "all"
 WHOLE_SYSTEM = "system"
 MOST_MW = 1e7
+MOST_VOLTAGE_PU = 10
 _MOST_USD = 1e9
 
 
 def mw_column(name: str, meaning: str, low: float = 0, default: float | None = None) -> Column:
     return Column(name, meaning, "number", "MW", low, MOST_MW, default is not None, default)
+
+
+def _mvar(name: str, meaning: str, default: float = 0) -> Column:
+    return optional_number(name, meaning, "MVAr", -MOST_MW, MOST_MW, default)
+
+
+def _voltage(name: str, meaning: str, default: float | None) -> Column:
+    return optional_number(name, meaning, "per unit", 0, MOST_VOLTAGE_PU, default)
 
 
 def _hour(name: str, meaning: str) -> Column:
@@ -37,6 +46,10 @@ _NETWORK = (
             ),
             optional_number("x", "Position in the drawing, rightward", "", -1e9, 1e9, None),
             optional_number("y", "Position in the drawing, upward", "", -1e9, 1e9, None),
+            _mvar("load_mvar", "AC: reactive load"),
+            _mvar("shunt_mvar", "AC: what its capacitors give at 1 per unit; a reactor is negative"),
+            _voltage("min_voltage_pu", "AC: lowest voltage", 0.9),
+            _voltage("max_voltage_pu", "AC: highest voltage", 1.1),
         ),
     ),
     Table(
@@ -50,6 +63,19 @@ _NETWORK = (
             optional_number("usd_per_mwh", "Linear cost", "$/MWh", -1e6, 1e6, None),
             optional_number("quadratic_usd_per_mw2h", "Quadratic cost", "$/MW²h", 0, 1e4),
             optional_number("no_load_usd_per_hour", "Constant cost", "$/h", -_MOST_USD, _MOST_USD),
+            optional_number(
+                "participation",
+                "Weight in making up a lost generator; blank is `max_mw`",
+                "",
+                0,
+                MOST_MW,
+                None,
+            ),
+            mw_column("output_mw", "AC: output in a power flow", -MOST_MW, 0),
+            _voltage("voltage_pu", "AC: the voltage that it holds in a power flow; 0 holds none", 1),
+            _mvar("output_mvar", "AC: reactive output if it holds no voltage"),
+            _mvar("min_mvar", "AC: lowest reactive output", -MOST_MW),
+            _mvar("max_mvar", "AC: highest reactive output", MOST_MW),
         ),
     ),
     Table(
@@ -70,6 +96,7 @@ _NETWORK = (
             mw_column("rating_mw", "Limit in both directions; 0 is no limit", 0, 0),
             optional_number("tap_ratio", "Transformer ratio; 0 means 1", "", 0, 100),
             optional_number("shift_degrees", "Phase shift", "degrees", -360, 360),
+            optional_number("charging_pu", "AC: total charging susceptance", "per unit", -1e4, 1e4),
         ),
         optional=True,
     ),
@@ -85,6 +112,7 @@ _NETWORK = (
                 "loss_share", "Loss on the flow; needs a flow that is never negative", SHARE, 0, 0.5
             ),
             mw_column("fixed_loss_mw", "Constant loss", 0, 0),
+            mw_column("flow_mw", "AC: flow in a power flow", -MOST_MW, 0),
         ),
         optional=True,
     ),
