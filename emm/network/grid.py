@@ -96,6 +96,10 @@ class DcLines:
     usd_per_mwh: np.ndarray  # on the flow with its sign, as in MATPOWER
     rise_usd_per_mwh2: np.ndarray
 
+    @classmethod
+    def none(cls) -> "DcLines":
+        return cls(**{field.name: np.zeros(0, int) for field in fields(cls)})
+
     def cost(self, flow_mw: np.ndarray) -> np.ndarray:
         """$/h by line."""
         return self.no_load_usd_per_hour + flow_mw * (self.usd_per_mwh + self.rise_usd_per_mwh2 * flow_mw / 2)
@@ -107,6 +111,11 @@ class Interfaces:
     weights: sparse.csr_array  # (interface, line)
     forward_mw: np.ndarray
     backward_mw: np.ndarray
+
+    @classmethod
+    def none(cls, network: Network) -> "Interfaces":
+        weights = sparse.csr_array((0, len(network.lines)))
+        return cls(names=[], weights=weights, forward_mw=np.zeros(0), backward_mw=np.zeros(0))
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

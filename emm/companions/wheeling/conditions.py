@@ -10,7 +10,9 @@ from emm.companions.wheeling.checks import in_scenario
 from emm.companions.wheeling.study import WheelingStudy
 from emm.errors import Fault, refuse
 from emm.network.case import network_of
-from emm.network.grid import Network, Offers, joined, positions, single_blocks
+from emm.network.clearing import Clearing, Rules
+from emm.network.grid import DcLines, Interfaces, Network, Offers, joined, positions, single_blocks
+from emm.network.program import Hour
 from emm.network.sensitivity import Sensitivity
 
 
@@ -92,7 +94,22 @@ def each_scenario(study: WheelingStudy) -> list[Conditions]:
             )
         )
     refuse(faults)
+    if study.matpower and frames["interchange"].empty:
+        return [replace(each, export_mw=_least_cost_exports_mw(each)) for each in scenarios]
     return scenarios
+
+
+def _least_cost_exports_mw(conditions: Conditions) -> np.ndarray:
+    """By entity, from the joint dispatch of this scenario's own loads, supply and AC lines."""
+    rating_mw = np.nan_to_num(np.fmin(*conditions.limit_mw), nan=np.inf)
+    network, count = replace(conditions.network, rating_mw=rating_mw), len(conditions.entities)
+    lines_out = tuple(np.flatnonzero(~conditions.lossless.in_service).tolist())
+    hour = Hour(f"scenario {conditions.scenario}", conditions.load_mw, conditions.offers, lines_out)
+    cleared = Clearing(network, DcLines.none(), Interfaces.none(network), Rules(losses=True)).solve(hour)
+    export_mw = np.bincount(conditions.bus_entity[conditions.offers.bus], cleared.output_mw, count)
+    export_mw -= np.bincount(conditions.bus_entity, conditions.load_mw, count)
+    export_mw -= np.bincount(conditions.line_entity, cleared.loss_mw, count)
+    return export_mw - export_mw.mean()
 
 
 def _per_mw_wheeled(study: WheelingStudy) -> tuple[np.ndarray, np.ndarray]:

@@ -13,7 +13,6 @@ from emm.companions.wheeling.checks import entity_of, party_faults, table_faults
 from emm.companions.wheeling.tables import INPUTS, ON_MATPOWER, TABLES, Party, WheelingSettings
 from emm.errors import Fault, InputError, refuse
 from emm.network.case import Case, read_case
-from emm.network.clearing import Clearing, Rules
 from emm.network.grid import positions
 from emm.network.study_file import StudyFile, StudySettings
 from emm.reading.reader import empty_table, fold
@@ -80,7 +79,7 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     if settings is None:
         raise InputError(*faults)
     refuse([*faults, *party_faults(frames, files, settings, str(file.path))])
-    loaded = WheelingStudy(
+    return WheelingStudy(
         name=file.name,
         settings=settings,
         frames=frames,
@@ -89,9 +88,6 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
         matpower=case,
         warnings=tuple(dict.fromkeys(case.warnings if case else file.warnings)),
     )
-    if case and frames["interchange"].empty:
-        frames["interchange"] = _least_cost_interchange(loaded, case)
-    return loaded
 
 
 def _add_network(case: Case, frames: Frames, files: dict[str, str]) -> None:
@@ -118,15 +114,3 @@ def _complete(frames: Frames) -> None:
     utilities["pool"] = utilities.groupby(utilities.pool.map(fold)).pool.transform("first")
     spelling = {fold(name): name for name in (*utilities.utility, *utilities.pool)}
     interchange["entity"] = [spelling.get(fold(name), name) for name in interchange.entity]
-
-
-def _least_cost_interchange(study: WheelingStudy, case: Case) -> pd.DataFrame:
-    hour = next(case.each_hour())
-    cleared = Clearing(case.network, case.dc_lines, case.interfaces, Rules(losses=True)).solve(hour)
-    count = len(study.entities)
-    export_mw = np.bincount(study.bus_entity[case.offers.bus], cleared.output_mw, count)
-    export_mw -= np.bincount(study.bus_entity, hour.load_mw, count)
-    export_mw -= np.bincount(study.line_entity, cleared.loss_mw, count)
-    return pd.DataFrame(
-        {"scenario": "", "entity": study.entities, "net_export_mw": export_mw - export_mw.mean()}
-    )
