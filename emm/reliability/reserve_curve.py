@@ -7,10 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from emm.reliability.shocks import Shock
+from emm.reliability.shocks import Normal, Shock
 
 LEAST_USD_PER_MWH = 0.01  # the curve ends at this price
 _RESOLUTION_MW = 1e-3
+# Forecast error and outages as shares of load (Hogan 2006), for a curve that scales with each hour's load.
+SHOCK_OVER_LOAD = Normal(0.0045, math.hypot(0.015, 0.0045))
 
 
 @dataclass(frozen=True)

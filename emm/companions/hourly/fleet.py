@@ -11,13 +11,10 @@ from emm.companions.hourly.weather import MONTH_OF_HOUR
 from emm.companions.hourly.year import ProjectedYear
 from emm.projection.given.plants import Positions
 from emm.projection.points import tie_breakers
-from emm.reliability.reserve_curve import ReserveCurve
-from emm.reliability.shocks import Normal
+from emm.reliability.reserve_curve import SHOCK_OVER_LOAD, ReserveCurve
 
 # A plant's steps are joined into groups of up to this share of its region's mean load, to keep the LP small.
 _GROUP_SHARE = 0.4
-# The shock that reserve covers, over load, as in `emm ordc` (Hogan 2006): forecast error, and outages.
-_SHOCK_MEAN, _SHOCK_SD = 0.0045, np.hypot(0.015, 0.0045)
 _RESERVE_EDGES = np.array([0, 0.025, 0.04, 0.05, 0.06, 0.07])  # of load
 FOREIGN = -1
 _CYCLING_USD_PER_MWH = 0.01  # beyond what keeps a store from wasting power for a credit
@@ -44,7 +41,7 @@ def hourly_system(
     offers, offer_technology = _offers(year, weather_year, traits)
     hydro, storage = year.positions("hydro"), year.positions("storage")
     voll, ties = given.years[year.index].voll, given.ties
-    steps = ReserveCurve(Normal(_SHOCK_MEAN, _SHOCK_SD), voll).steps(_RESERVE_EDGES)
+    steps = ReserveCurve(SHOCK_OVER_LOAD, voll).steps(_RESERVE_EDGES)
     system = HourlySystem(
         load_gw=load_gw + given.regions.foreign_exports_gw[:, None],
         month_of=MONTH_OF_HOUR,

@@ -59,6 +59,11 @@ class Bids:
         return replace(self, terms=terms)
 
     @cached_property
+    def is_lumpy(self) -> np.ndarray:
+        """By unit: whether just being on brings a cost or an output."""
+        return (self.costs.min_usd_per_hour > 0) | (self.costs.min_mw > 0)
+
+    @cached_property
     def least_mw(self) -> np.ndarray:
         return np.minimum(self.costs.min_mw, self.capacity_mw)
 
@@ -120,13 +125,21 @@ class Bids:
         """At the full offer."""
         return self.as_bid(self.offered_mw) / np.maximum(self.offered_mw, _TRACE_MW)
 
-    def surplus(self) -> np.ndarray:
-        """What an hour on would earn at the forecast price, beyond the bid."""
+    def surplus(self, load_mw: np.ndarray, is_paid_as_bid: bool) -> np.ndarray:
+        """What an hour on would earn at the forecast price, beyond the bid. No unit sells over `load_mw`.
+
+        Paid as bid, a unit that the forecast would take earns only its bid less its cost.
+        """
         margin = self.forecast[:, self.costs.unit] - self.price
         mw = np.clip(margin / np.maximum(self.rise, 1e-12), 0, self.costs.blocks_at(self.top_from_mw))
         top_mw = (self.offered_mw - self.top_from_mw) * (self.forecast > self.top_price)
         output_mw = self.least_mw + self.costs.by_unit(mw) + top_mw
-        return output_mw * self.forecast - self.as_bid(output_mw)
+        output_mw = np.maximum(np.minimum(output_mw, load_mw[:, None]), self.least_mw)
+        bid_usd = self.as_bid(output_mw)
+        surplus_usd = output_mw * self.forecast - bid_usd
+        if is_paid_as_bid:
+            return np.where(surplus_usd >= 0, bid_usd - running_cost(self.costs, output_mw), surplus_usd)
+        return surplus_usd
 
     def offers(
         self, hour: int, low_mw: np.ndarray, high_mw: np.ndarray, from_zero: np.ndarray, floor: float

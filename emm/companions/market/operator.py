@@ -12,11 +12,9 @@ from emm.network.clearing import Cleared, Clearing, Rules
 from emm.network.grid import Offers, joined, single_blocks
 from emm.network.program import Hour
 
-_VOLL = 10_000  # $/MWh
-_RUNS_MW = 1e-3  # less is the solver's noise
+VOLL = 10_000  # $/MWh
+RUNS_MW = 1e-3  # less is the solver's noise
 _NOTICE_MINUTES = 60  # that a unit gets to start, unless the operator has seen the need coming
-_LOW_LOAD_SDS = 2  # minimum outputs must fit a load this many standard deviations under the forecast
-_REFUSED_USD = 1e7  # outweighs any profit, but not an hour in which the unit is needed
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,6 +40,7 @@ class _Position:
     is_on: np.ndarray
     can_start: np.ndarray  # or stay on, off its plan
     start_price: np.ndarray  # $/MWh at which it would
+    start_usd: np.ndarray  # for each hour of its shortest run
     low_mw: np.ndarray  # its range if it runs
     high_mw: np.ndarray
 
@@ -51,7 +50,7 @@ class Operator:
         self.study, case, self.settings = study, study.case, study.settings
         self.fleet = Fleet(study.units, case.offers.min_mw)
         # Shedding and spilling cost far more than any bid. The cap then limits what is paid.
-        self._last_resort = max(_VOLL, 2 * self.settings.price_cap)
+        self._last_resort = max(VOLL, 2 * self.settings.price_cap)
         self._clearing = Clearing(case.network, case.dc_lines, case.interfaces, Rules(voll=self._last_resort))
         buyers = study.companies["demand"].iloc[study.served_by["demand"]]
         self._share = study.consumers.share.to_numpy()
@@ -89,51 +88,15 @@ class Operator:
             floor=-self._last_resort,
         )
 
-    def plan(self, status: Status, conditions: Conditions, bids: Bids) -> tuple[np.ndarray, np.ndarray]:
-        """The companies' own commitment; and the operator's, which also fits load and spinning reserve."""
-        if not self.settings.commitment:
-            always = np.ones((2 * 24, len(status.is_on)), bool)
-            return always, always
-        can_run, surplus = conditions.is_working & (bids.terms["withheld_share"] < 1), bids.surplus()
-        needed = can_run & (bids.costs.min_mw < 0)
-        own = self.fleet.schedule(status, surplus, can_run, needed)
-        is_free = status.is_on | (np.arange(24)[:, None] >= self.fleet.locked_hours(status))
-        chosen = own[:24] & conditions.is_working
-        wanted, refused = np.swapaxes(
-            [
-                self._wanted(conditions, bids, hour, chosen[hour], (can_run & is_free)[hour])
-                for hour in range(24)
-            ],
-            0,
-            1,
-        )
-        return own, self.fleet.schedule(status, surplus - _REFUSED_USD * refused, can_run, needed | wanted)
-
-    def _wanted(
-        self, conditions: Conditions, bids: Bids, hour: int, is_on: np.ndarray, may_start: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The units to run, and those to refuse: the dearest, while minimums would be spilled."""
-        settings, least_mw = self.settings, bids.least_mw[hour].clip(0)
-        with_reserve = 1 + settings.reserves.regulation + settings.reserves.spinning
-        low_load_mw = conditions.load_mw[hour].sum() * (1 - _LOW_LOAD_SDS * settings.load_error)
-
-        def trial(out: np.ndarray) -> Cleared:
-            offers = self.trial_offers(bids, hour, is_on & ~out, may_start & ~out)
-            return self.clear(conditions, hour, offers, with_reserve)
-
-        refused, tried = np.zeros_like(is_on), least_mw == 0
-        cleared = trial(refused)
-        while True:
-            output_mw = cleared.output_mw[: len(is_on)]
-            wanted = (is_on & ~refused) | (output_mw > _RUNS_MW)
-            spills = (least_mw @ wanted > low_load_mw) | (is_on & (output_mw < least_mw - _RUNS_MW))
-            if not (suspects := wanted & spills & ~tried).any():
-                return wanted, refused
-            dearest = np.arange(len(is_on)) == np.where(suspects, bids.mean_price[hour], -np.inf).argmax()
-            without = trial(refused | dearest)
-            tried |= dearest
-            if without.shed_mw.sum() <= cleared.shed_mw.sum() + _RUNS_MW:
-                refused, cleared = refused | dearest, without
+    def hour_usd(
+        self, bids: Bids, hour: int, cleared: Cleared, is_on: np.ndarray, low_mw: np.ndarray
+    ) -> float:
+        """The bids of the units that are on, with the cost of what is shed, spilled or not bought."""
+        delivered_mw, flexible_mw = np.split(cleared.output_mw, [len(is_on)])
+        output_mw = np.maximum(delivered_mw, low_mw)
+        unmet_mw = cleared.shed_mw.sum() + (output_mw - delivered_mw) @ is_on
+        bid_usd = bids.as_bid(output_mw)[hour] @ is_on
+        return float(bid_usd + self._last_resort * unmet_mw + flexible_mw @ self._limit)
 
     def dispatch(self, status: Status, conditions: Conditions, bids: Bids, plan: np.ndarray) -> Dispatch:
         """Hour after hour. Units stay on, or start if they have time, off the plan where that is cheaper."""
@@ -186,6 +149,7 @@ class Operator:
             is_on=is_on,
             can_start=~is_on & is_offered & has_time & fits_load,
             start_price=np.where(status.is_on, bids.mean_price[hour], self._start_price(bids, hour)),
+            start_usd=~status.is_on * fleet.start_usd / fleet.up_hours,
             low_mw=low_mw,
             high_mw=np.maximum(np.minimum(high_mw, bids.offered_mw[hour]), low_mw),
         )
@@ -193,9 +157,34 @@ class Operator:
     def _clear_with_starts(
         self, position: _Position, conditions: Conditions, bids: Bids, hour: int
     ) -> tuple[np.ndarray, Offers, Cleared]:
+        """A unit is called at its mean price at full output. If it is little used, others may cost less."""
+        waiting = position.can_start
+        best = self._clear_calling(position, waiting, conditions, bids, hour)
+
+        def usd(is_on: np.ndarray, _: Offers, cleared: Cleared) -> float:
+            running_usd = self.hour_usd(bids, hour, cleared, is_on, position.low_mw)
+            return running_usd + position.start_usd @ (is_on & ~position.is_on)
+
+        untried = waiting & ((position.start_usd > 0) | bids.is_lumpy)
+        while True:
+            is_on, _, cleared = best
+            idle_mw = (position.high_mw - cleared.output_mw[: len(is_on)]) * (is_on & untried)
+            if idle_mw.max() < RUNS_MW:
+                return best
+            others = np.arange(len(is_on)) != idle_mw.argmax()
+            without, untried = (
+                self._clear_calling(position, waiting & others, conditions, bids, hour),
+                untried & others,
+            )
+            if usd(*without) < usd(*best):
+                best, waiting = without, waiting & others
+
+    def _clear_calling(
+        self, position: _Position, can_start: np.ndarray, conditions: Conditions, bids: Bids, hour: int
+    ) -> tuple[np.ndarray, Offers, Cleared]:
         """Units that can start offer from zero. If any is taken, the hour clears again with it on."""
         is_on = position.is_on
-        for waiting in (position.can_start, np.zeros_like(is_on)):
+        for waiting in (can_start, np.zeros_like(is_on)):
             takes_part = is_on | waiting
             offers = bids.offers(
                 hour,

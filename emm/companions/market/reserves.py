@@ -1,13 +1,15 @@
 """The four reserve markets, cleared in turn from the capacity that the energy market leaves."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from emm.arrays import ratio
 from emm.companions.market.bids import Bids
 from emm.companions.market.events import Conditions
-from emm.companions.market.operator import Dispatch
+from emm.companions.market.operator import VOLL, Dispatch
 from emm.companions.market.study import MarketStudy
+from emm.reliability.reserve_curve import SHOCK_OVER_LOAD, ReserveCurve
 
 
 @dataclass(frozen=True)
@@ -28,7 +30,7 @@ PRODUCTS = {
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Reserve:
     required_mw: np.ndarray  # by hour
-    price: np.ndarray  # the highest accepted offer
+    price: np.ndarray  # the highest accepted offer, or in a shortage the value of more
     held_mw: np.ndarray  # (hour, unit)
     offer_price: np.ndarray
 
@@ -54,7 +56,15 @@ def clear_reserves(
             required_mw=required_mw, price=price, held_mw=held_mw, offer_price=offer_price
         )
         taken_mw += held_mw
-    return cleared
+    held_share = ratio(taken_mw.sum(axis=1), conditions.load_mw.sum(axis=1).clip(0))
+    value = np.minimum(ReserveCurve(SHOCK_OVER_LOAD, VOLL).price(held_share), bids.cap)
+    return {name: _with_scarcity(reserve, value) for name, reserve in cleared.items()}
+
+
+def _with_scarcity(reserve: Reserve, value: np.ndarray) -> Reserve:
+    """`value = VOLL × the chance that all the reserve held is not enough`, by hour."""
+    is_short = reserve.held_mw.sum(axis=1) < reserve.required_mw - 1e-6
+    return replace(reserve, price=np.maximum(reserve.price, value * is_short))
 
 
 def _cheapest_first(offer_mw: np.ndarray, offer_price: np.ndarray, required_mw: np.ndarray) -> np.ndarray:

@@ -5,6 +5,7 @@ from functools import partial
 
 import numpy as np
 
+from emm.arrays import ratio
 from emm.companions.market.bids import Bids
 from emm.companions.market.commitment import Status
 from emm.companions.market.contracts import negotiate
@@ -12,6 +13,7 @@ from emm.companions.market.day import Day
 from emm.companions.market.events import Conditions, each_day
 from emm.companions.market.forecasts import PriceHistory
 from emm.companions.market.operator import Operator
+from emm.companions.market.planning import plan_day
 from emm.companions.market.replay import Replay
 from emm.companions.market.reserves import clear_reserves
 from emm.companions.market.settlement import Settlement, net_receipts, settle
@@ -51,7 +53,7 @@ class Simulation:
         if markets.bilateral:
             contracts = negotiate(study, forecast, bids, expected, self.buyers_prices.spread(forecast))
         bids = bids if markets.pool else at_cost
-        own_plan, plan = operator.plan(status, forecast, bids)
+        own_plan, plan = plan_day(operator, status, forecast, bids)
         schedule = operator.dispatch(status, forecast, bids, plan)
         return Day(
             actual=actual,
@@ -70,16 +72,21 @@ class Simulation:
         bids = Bids.at_cost(
             self.study.case.offers, settings.price_cap, conditions.capacity_mw, np.zeros(working.shape)
         )
-        is_on, prices = working & (not settings.commitment), []
+        is_on, cleared = working & (not settings.commitment), []
         for hour in range(24):
             trial = operator.clear(
                 conditions, hour, operator.trial_offers(bids, hour, is_on[hour], working[hour])
             )
             is_on[hour] |= trial.output_mw[: working.shape[1]] > 0
             offers = operator.trial_offers(bids, hour, is_on[hour], working[hour], settings.commitment)
-            prices.append(operator.capped(operator.clear(conditions, hour, offers).price))
-        for history in (self.nodal_prices, self.buyers_prices):
-            history.add(conditions, np.array(prices))
+            cleared.append(operator.clear(conditions, hour, offers))
+        price = operator.capped(np.array([each.price for each in cleared]))
+        self.nodal_prices.add(conditions, price)
+        if settings.payment != "nodal":
+            output_mw = np.array([each.output_mw[: working.shape[1]] for each in cleared])
+            paid_usd = (bids.as_bid(output_mw) * (output_mw != 0)).sum(axis=1)
+            price = np.broadcast_to(ratio(paid_usd, output_mw.sum(axis=1))[:, None], price.shape)
+        self.buyers_prices.add(conditions, price)
         return operator.fleet.first_status(is_on[0])
 
     def _forecasts(self, history: PriceHistory, kind: str, conditions: Conditions) -> list[np.ndarray]:

@@ -64,6 +64,7 @@ _MOST_WITHHELD = 0.2  # what could pass for outages
 _LEAST_GAIN = 0.01  # of yesterday's profit; for less, a company keeps its bid
 _SMALL_STEP, _LARGE_STEP = (0.01, 0.2), (0.2, 1)  # the ranges of a change in the logarithm of boldness
 _TOP_SHARE = 0.3  # of its hockey stick
+_LEAST_BASE_USD_PER_MWH = 5.0  # of a mark-up, since no multiple of a cost of zero is a higher bid
 _MOST_COST_FACTOR = 1000  # that a `Bid` may have
 
 
@@ -101,11 +102,15 @@ class Learner:
 
 def _bid_of(form: str, boldness: float, outlook: Outlook) -> Bid:
     """A boldness of 1 is about cost."""
+    cost = outlook.cost_usd_per_mwh
+    markup = np.minimum((boldness - 1) * np.maximum(abs(cost), _LEAST_BASE_USD_PER_MWH), MOST_USD_PER_MWH)
     if form == "markup":
-        return Bid(cost_factor=min(boldness, _MOST_COST_FACTOR))
+        is_cheap = cost < _LEAST_BASE_USD_PER_MWH
+        factor = np.where(is_cheap, 1, min(boldness, _MOST_COST_FACTOR))
+        return Bid(cost_factor=factor, fixed_usd_per_mwh=markup * is_cheap)
     if form == "withholding":
         return Bid(withheld_share=min(1 - 1 / boldness, _MOST_WITHHELD))
-    top_price = np.clip(boldness * outlook.cost_usd_per_mwh, 0, MOST_USD_PER_MWH)
+    top_price = np.clip(cost.clip(0) + markup, 0, MOST_USD_PER_MWH)
     return Bid(top_share=_TOP_SHARE, top_usd_per_mwh=top_price)
 
 
