@@ -14,10 +14,10 @@ from emm.errors import Fault, refuse, suggestion
 from emm.network.costs import offers_at_cost
 from emm.network.doubts import network_doubts
 from emm.network.grid import DcLines, Interfaces, Network, Offers, Reserves, positions
-from emm.network.matpower import NO_LIMIT_MW, read_matpower
+from emm.network.matpower import NO_LIMIT_MW
 from emm.network.program import Hour
 from emm.network.reserves import read_reserves
-from emm.network.study_file import StudyFile, StudySettings
+from emm.network.study_file import StudyFile, StudySettings, read_network_file
 from emm.network.tables import EVERY_AREA, NETWORK_TABLES, STUDY_TABLES, TABLES, WHOLE_SYSTEM
 from emm.reading.declaration import Table
 from emm.reading.reader import fold
@@ -77,13 +77,20 @@ class Case:
 
 
 def load_case(
-    case: str | os.PathLike[str], tables: str | os.PathLike[str] | Mapping[str, Any] | None = None
+    case: str | os.PathLike[str],
+    tables: str | os.PathLike[str] | Mapping[str, Any] | None = None,
+    *,
+    needs_costs: bool = True,
 ) -> Case:
-    """`case` is a MATPOWER file, a folder or a bundled name. `tables` is a folder of further study tables."""
+    """`case` is a case file, a folder or a bundled name. `tables` is a folder of further study tables.
+
+    Without `needs_costs`, every generator is free.
+    """
     file = StudyFile(case, "case.yaml")
     if isinstance(tables, Mapping):  # files or DataFrames, by table name
-        return read_case(file, file.settings(StudySettings, {"tables": tables}), STUDY_TABLES)
-    return read_case(file, file.settings(StudySettings), STUDY_TABLES, tables)
+        settings = file.settings(StudySettings, {"tables": tables})
+        return read_case(file, settings, STUDY_TABLES, needs_costs=needs_costs)
+    return read_case(file, file.settings(StudySettings), STUDY_TABLES, tables, needs_costs=needs_costs)
 
 
 def read_case(
@@ -91,30 +98,41 @@ def read_case(
     settings: StudySettings,
     beside: Mapping[str, Table],
     tables: str | os.PathLike[str] | None = None,
+    *,
+    needs_costs: bool = True,
 ) -> Case:
     """The network, and the tables `beside` it."""
     faults: list[Fault] = []
     matpower = file.matpower(settings)
+    parsed, base_mva = (
+        read_network_file(matpower, file.warnings, needs_costs) if matpower else ({}, settings.base_mva)
+    )
+    takes_costs = bool(matpower) and "cost_points" not in parsed
+    if takes_costs:
+        beside = {**beside, "cost_points": NETWORK_TABLES["cost_points"]}
     declared = dict(beside) if matpower else {**NETWORK_TABLES, **beside}
     replaced = {name: replace(table, optional=True) for name, table in NETWORK_TABLES.items()}
     sources = file.sources(replaced | declared, faults)
-    cause = "has no effect: the MATPOWER file gives this table"
+    cause = "has no effect: the case file gives this table"
     faults += [Fault(source.path, cause) for name, source in sources.items() if name not in declared]
     if tables is not None:
         more = find_sources(Path(tables), beside, faults, warnings=file.warnings)
         sources |= more
         if not more:
             faults.append(Fault(str(tables), f"has none of the tables {', '.join(beside)}"))
+    if matpower and takes_costs and "cost_points" not in sources:
+        sources |= file.costs_beside(matpower, faults, needs_costs)
     refuse(faults)
     frames, files = read_table_set(sources, {**STUDY_TABLES, **declared}, faults, file.warnings)
-    base_mva = settings.base_mva
     if matpower:
-        parsed, base_mva = read_matpower(matpower, file.warnings)
         frames, files = parsed | frames, dict.fromkeys(NETWORK_TABLES, matpower.path) | files
     if "reserve_zones" in frames and frames["reserve_zones"].empty:
         frames["reserve_zones"] = pd.DataFrame({"zone": [WHOLE_SYSTEM], "within": "", "row": 0})
     faults += match_names(frames, files, {**TABLES, **beside})
     refuse(faults)
+    if not needs_costs:
+        frames["generators"] = frames["generators"].assign(usd_per_mwh=0.0)
+        frames["cost_points"] = frames["cost_points"].head(0)
     inputs = file.stored(settings, matpower) | stored_tables(sources)
     case = _built(file.name, settings.description, frames, files, inputs, base_mva)
     return replace(case, warnings=(*file.warnings, *case.warnings, *network_doubts(frames, files)))

@@ -15,11 +15,12 @@ from emm.reading.source import Source
 from emm.reading.table_set import Frames
 
 NO_LIMIT_MW = 1e6  # stands for a generator's or DC line's infinite limit
+_FREE = [2.0, 0, 0, 1, 0]  # a row of mpc.gencost
 _LOAD_BUS = 1  # the type of a bus whose voltage nothing holds
 _INFINITE_MW = 1e9  # some tools write this much for Inf
 
 
-def read_matpower(source: Source, warnings: list[str]) -> tuple[Frames, float]:
+def read_matpower(source: Source, warnings: list[str], needs_costs: bool = True) -> tuple[Frames, float]:
     """The tables and the base MVA. Generators and lines are named by their row in their matrix, from 1.
 
     What the file holds and the tables do not is added to `warnings`.
@@ -29,13 +30,14 @@ def read_matpower(source: Source, warnings: list[str]) -> tuple[Frames, float]:
     scalars, matrices = fields.scalars, fields.matrices
     if scalars.get("version", "2").strip("'\" ") != "2":
         raise InputError(Fault(path, f"is of MATPOWER's format {scalars['version']}; only version 2 is read"))
-    missing = [
-        name for name in ("baseMVA", "bus", "gen", "branch", "gencost") if name not in scalars | matrices
-    ]
+    missing = [name for name in ("baseMVA", "bus", "gen", "branch") if name not in scalars | matrices]
     refuse(Fault(path, f"has no mpc.{name}") for name in missing)
     base = scalars.get("baseMVA", "")
     if not NUMBER.fullmatch(base) or not 1e-3 <= float(base) <= 1e6:
         raise InputError(Fault(path, f"mpc.baseMVA: found {quoted(base)}, expected a number such as 100"))
+    has_costs = bool(fields.matrix("gencost").rows)
+    if not (has_costs and needs_costs):
+        matrices["gencost"] = Matrix([_FREE] * len(matrices["gen"].rows), matrices["gen"].lines)
     refuse(_shape_faults(path, matrices))
 
     def block(name: str) -> tuple[np.ndarray, np.ndarray]:
@@ -95,7 +97,10 @@ def read_matpower(source: Source, warnings: list[str]) -> tuple[Frames, float]:
             quadratic_usd_per_mw2h=dc_costs[0], usd_per_mwh=dc_costs[1], no_load_usd_per_hour=dc_costs[2],
         ),
     }  # fmt: skip
-    refuse(_value_faults(path, frames))
+    if not has_costs:
+        del frames["cost_points"]
+        frames["generators"] = frames["generators"].assign(usd_per_mwh=np.nan)
+    refuse(value_faults(path, frames))
     warnings += map(str, doubts)
     return {name: frame.reset_index(drop=True) for name, frame in frames.items()}, float(base)
 
@@ -206,7 +211,7 @@ def _costs(path: str, gencost: Matrix, running: np.ndarray) -> tuple[np.ndarray,
     return polynomials, pd.DataFrame(points, columns=blank.columns) if points else blank
 
 
-def _value_faults(path: str, frames: Frames) -> Iterator[Fault]:
+def value_faults(path: str, frames: Frames) -> Iterator[Fault]:
     """The checks that the table reader would have made."""
     for name, frame in frames.items():
         table = NETWORK_TABLES[name]

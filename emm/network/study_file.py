@@ -10,7 +10,9 @@ from pydantic import Field
 
 from emm.errors import Fault, InputError, refuse, suggestion
 from emm.formats import FORMAT_VERSION, check_format_version
+from emm.network.matpower import read_matpower
 from emm.network.matpower_file import is_mat_file
+from emm.network.tables import NETWORK_TABLES
 from emm.reading import limits
 from emm.reading.bundled import INPUT_DATA
 from emm.reading.declaration import Table
@@ -18,7 +20,7 @@ from emm.reading.given import table_source
 from emm.reading.layers import Layer, dotted_layer, resolve
 from emm.reading.settings import Section
 from emm.reading.source import Source, read_source
-from emm.reading.table_set import find_sources
+from emm.reading.table_set import Frames, find_sources
 from emm.reading.validation import Model
 from emm.reading.yaml_loader import dump_yaml, load_yaml
 
@@ -113,6 +115,19 @@ class StudyFile:
         self.warnings += [f"{path}: is not read, since {MATPOWER_FILE} is the case" for path in found[1:]]
         return read_source(found[0], limits.TABLE_BYTES) if found else None
 
+    def costs_beside(self, network: Source, faults: list[Fault], is_needed: bool) -> dict[str, Source]:
+        """The table `cost_points` in the folder of a case file that has no costs of its own."""
+        table = {"cost_points": NETWORK_TABLES["cost_points"]}
+        found = find_sources(Path(network.path).parent, table, faults, likeness=0.9)
+        if is_needed and not found:
+            lack = "has no mpc.gencost"
+            cause = (
+                f"{lack}. Put cost_points.csv beside it, with the "
+                "columns generator, mw and usd_per_hour, and two or more rows for each running generator"
+            )
+            faults.append(Fault(network.path, cause))
+        return found
+
     def stored(self, settings: StudySettings, matpower: Source | None) -> dict[str, bytes]:
         """The files that repeat the study, less its tables."""
         files = {self.file_name: dump_yaml(settings.model_dump(exclude={"network"})).encode()}
@@ -146,6 +161,11 @@ class StudyFile:
                     str(path),
                     f"would not be read; rename it {self.file_name}, or name it in place of its folder",
                 )
+
+
+def read_network_file(source: Source, warnings: list[str], needs_costs: bool) -> tuple[Frames, float]:
+    """The network's tables and its base MVA. `cost_points` is among them only if the file has costs."""
+    return read_matpower(source, warnings, needs_costs)
 
 
 def _folder_name(folder: Path) -> str:
