@@ -49,6 +49,7 @@ _BUS_VALUES = (
     optional_number("unserved_usd_per_mwh", "In place of the setting", "$/MWh", 0, MOST_USD_PER_MWH, None),
     optional_number("unserved_rise_usd_per_mwh2", "In place of the setting", "$/MWh per MW", 0, 1000, None),
 )
+_POSITION = [column for column in NETWORK_TABLES["buses"].values if column.name in ("x", "y")]
 _LINE = {column.name: column for column in NETWORK_TABLES["lines"].columns}
 _LINE_VALUES = (
     _LINE["reactance_pu"],
@@ -85,7 +86,7 @@ _TABLES = (
         "buses",
         "The buses of the base case.",
         (name_column("bus", "Name or number"),),
-        (_UTILITY, *_BUS_VALUES, *NETWORK_TABLES["buses"].values[-2:]),
+        (_UTILITY, *_BUS_VALUES, *_POSITION),
     ),
     Table(
         "lines",
