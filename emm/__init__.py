@@ -14,6 +14,7 @@ from emm.errors import EmmError, InputError
 # that `emm --help` does not wait for pandas and Pyomo.
 if TYPE_CHECKING:
     from emm.companions.adequacy.call import adequacy
+    from emm.companions.flow.call import flow
     from emm.companions.hourly.call import hourly
     from emm.companions.market.call import market
     from emm.companions.market.strategies import Bid

@@ -31,6 +31,7 @@ for command in (  # file:function, in the order of `emm --help`
     "netcone:netcone",
     "wheel:wheel",
     "market:market",
+    "flow:flow",
     "opf:opf",
 ):
     app.command()(resolve_name(f"emm.cli.{command}"))

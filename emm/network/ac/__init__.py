@@ -1,0 +1,1 @@
+"""AC networks: the power flow, and the optimal power flow."""
