@@ -20,6 +20,13 @@ def opf(
     ] = None,
     losses: Annotated[bool, typer.Option("--losses", help="Include line losses.")] = False,
     voll: Annotated[float | None, typer.Option(help="Allow load shedding at this price, in $/MWh.")] = None,
+    overload_price: Annotated[
+        float | None, typer.Option(metavar="X", help="Allow limits to be exceeded at this price, in $/MWh.")
+    ] = None,
+    generator_outages: Annotated[
+        bool,
+        typer.Option("--generator-outages", help="With --n-1, secure against each generator's loss too."),
+    ] = False,
     out: common.Out = None,
     force: common.Force = False,
 ) -> None:
@@ -35,6 +42,8 @@ def opf(
             emergency_factor=emergency_factor,
             losses=losses,
             voll=voll,
+            overload_price=overload_price,
+            generator_outages=generator_outages,
             out=out,
             force=force,
         )

@@ -11,6 +11,7 @@ import pandas as pd
 from scipy import sparse
 
 from emm.errors import Fault, refuse, suggestion
+from emm.network.controls import Controls, read_controls
 from emm.network.costs import offers_at_cost
 from emm.network.doubts import network_doubts
 from emm.network.grid import DcLines, Interfaces, Network, Offers, Reserves, positions
@@ -39,6 +40,7 @@ class Case:
     dc_lines: DcLines
     interfaces: Interfaces
     reserves: Reserves | None
+    controls: Controls
     warnings: tuple[str, ...] = ()  # about the input
 
     @property
@@ -189,6 +191,7 @@ def _built(
         generators, positions(generators.bus, buses.bus), frames["cost_points"], files, faults
     )
     reserves = read_reserves(frames, files, offers, faults)
+    controls = read_controls(frames, files, faults)
     refuse(faults)
     return Case(
         name=name,
@@ -202,6 +205,7 @@ def _built(
         dc_lines=_dc_lines(frames["dc_lines"], buses),
         interfaces=_interfaces(frames["interfaces"], frames["interface_lines"], frames["lines"]),
         reserves=reserves,
+        controls=controls,
     )
 
 

@@ -131,10 +131,18 @@ class Reserves:
     step_zone: np.ndarray  # by step of demand
     step_mw: np.ndarray
     step_usd_per_mwh: np.ndarray
+    step_at_load_mw: np.ndarray  # NaN where the step does not scale
+    bus_zone: np.ndarray  # by bus: its innermost zone, or -1
     from_zone: np.ndarray  # by transfer
     to_zone: np.ndarray
     transfer_mw: np.ndarray
     interface: np.ndarray  # -1 where a transfer shares no limit with energy
+
+    def scaled_step_mw(self, load_mw: np.ndarray) -> np.ndarray:
+        """`width × the zone's load / at_load_mw`, given the load by bus."""
+        zone_load_mw = self.contains[:, self.bus_zone] @ (load_mw * (self.bus_zone >= 0))
+        scale = zone_load_mw.clip(min=0)[self.step_zone] / self.step_at_load_mw
+        return self.step_mw * np.nan_to_num(scale, nan=1)
 
 
 def joined(parts: Sequence[Offers]) -> Offers:

@@ -24,7 +24,6 @@ _MEANINGS = {
 _COLUMNS = (  # the matrix, its first and last column, and what they hold
     ("gen", 11, 16, "capability curves (PC1 to QC2MAX)"),
     ("gen", 17, 20, "ramp rates (RAMP_AGC, RAMP_10, RAMP_30, RAMP_Q)"),
-    ("gen", 21, 21, "participation factors (APF)"),
     ("gencost", 3, 3, "shutdown costs (SHUTDOWN)"),
 )
 _MOST_COLUMNS = {"bus": 17, "gen": 25, "branch": 21, "dcline": 23}  # with those of a solution

@@ -52,6 +52,8 @@ def read_reserves(
         step_zone=positions(steps.zone, zones.zone),
         step_mw=(steps.up_to_mw - steps.groupby("zone").up_to_mw.shift(fill_value=0)).to_numpy(),
         step_usd_per_mwh=steps.usd_per_mwh.to_numpy(),
+        step_at_load_mw=steps.at_load_mw.to_numpy(float),
+        bus_zone=bus_zone,
         from_zone=from_zone,
         to_zone=to_zone,
         transfer_mw=transfers.limit_mw.to_numpy(),

@@ -55,9 +55,13 @@ def price_range(buses: pd.DataFrame) -> Chart:
 def binding_table(case: Case, binding: pd.DataFrame) -> Table:
     names = {name: case.network.line_name(at) for at, name in enumerate(case.network.lines)}
     limit = binding.line.map(names).fillna("interface " + binding.interface.astype(str))
-    by_limit = binding.assign(limit=limit, outage=binding.outage.map(names).fillna("")).groupby(
-        ["limit", "outage"]
-    )
+    outage = binding.outage.map(names).fillna("")
+    if "generator_outage" in binding:
+        limit = limit.where(binding.generator == "", "generator " + binding.generator.astype(str))
+        outage = outage.where(
+            binding.generator_outage == "", "generator " + binding.generator_outage.astype(str)
+        )
+    by_limit = binding.assign(limit=limit, outage=outage).groupby(["limit", "outage"])
     worth = by_limit.shadow_usd_per_mwh.agg(["size", "mean", "max", "sum"]).sort_values(
         "sum", ascending=False
     )

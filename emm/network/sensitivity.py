@@ -39,6 +39,7 @@ class Sensitivity:
         self.offset_mw = (
             abs(incidence).T @ (network.loss_per_mw2 * about_mw**2) / 2 + drawn @ self._shifted_mw
         )
+        self._drawn, self._susceptance = drawn, susceptance
         jacobian = (drawn @ self._flow_per_angle).tocsr()
         try:
             self._factors = splu(jacobian[self._others].tocsc()) if len(self._others) else None
@@ -63,6 +64,13 @@ class Sensitivity:
     def flow_changes(self, injections: np.ndarray) -> np.ndarray:
         """(line, case), for changes of injection given as (bus, case)."""
         return self._flow_per_angle @ self._solve(injections[self._others])
+
+    def per_degree(self, lines: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """MW per degree of shift on these lines: (bus, shifter) of `offset_mw`, (line, shifter) of flow."""
+        held_back_mw = np.zeros((len(self.network.lines), len(lines)))
+        held_back_mw[lines, np.arange(len(lines))] = np.radians(self._susceptance[lines])
+        offset_mw = self._drawn @ held_back_mw
+        return offset_mw, self.flow_changes(offset_mw) - held_back_mw
 
     def shift_factors(self, sums: sparse.csr_array) -> np.ndarray:
         """(sum, bus): the change in weighted sums of flows, given as (sum, line), per MW injected."""

@@ -164,6 +164,23 @@ _STUDY = (
         optional=True,
     ),
     Table(
+        "phase_shifters",
+        "Lines whose phase shift the dispatch chooses. It is the same before and after an outage.",
+        (name_column("line", "Line", "lines"),),
+        (
+            Column("min_degrees", "Lowest shift", "number", "degrees", -360, 360),
+            Column("max_degrees", "Highest shift", "number", "degrees", -360, 360),
+        ),
+        optional=True,
+    ),
+    Table(
+        "area_interchange",
+        "Scheduled interchange, which holds in every hour. An area without a row is free.",
+        (name_column("area", "Area"),),
+        (mw_column("net_export_mw", "Sum of the flows on the AC and DC lines that leave it", -MOST_MW),),
+        optional=True,
+    ),
+    Table(
         "reserve_zones",
         f"Reserve zones. Without this table there is one, `{WHOLE_SYSTEM}`.",
         (name_column("zone", "Name"),),
@@ -188,7 +205,17 @@ _STUDY = (
             replace(ZONE, optional=True, default=WHOLE_SYSTEM),
             mw_column("up_to_mw", "Reserve at the end of the step"),
         ),
-        (Column("usd_per_mwh", "Value of reserve on the step", "number", "$/MWh", 0, 1e6),),
+        (
+            Column("usd_per_mwh", "Value of reserve on the step", "number", "$/MWh", 0, 1e6),
+            optional_number(
+                "at_load_mw",
+                "The step's width scales with the zone's load over this; blank is a fixed width",
+                "MW",
+                1,
+                MOST_MW,
+                None,
+            ),
+        ),
         optional=True,
     ),
     Table(

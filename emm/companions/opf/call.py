@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from pydantic import Field
 from threadpoolctl import threadpool_limits
 
@@ -25,6 +26,8 @@ class _Options(Section):
     emergency_factor: float | None = Field(ge=0.01, le=100)
     losses: bool
     voll: float | None = Field(ge=100, le=1e6, json_schema_extra={"unit": "$/MWh"})
+    overload_price: float | None = Field(gt=0, le=1e6, json_schema_extra={"unit": "$/MWh"})
+    generator_outages: bool
 
 
 def opf(
@@ -36,6 +39,8 @@ def opf(
     emergency_factor: float | None = None,
     losses: bool = False,
     voll: float | None = None,
+    overload_price: float | None = None,
+    generator_outages: bool = False,
     out: str | os.PathLike[str] | None = None,
     force: bool = False,
     save: bool = True,
@@ -44,14 +49,18 @@ def opf(
 
     `tables` is a folder with hours, outages, interfaces or reserves, or DataFrames or files by table name.
     `n_1` secures the dispatch against each line outage, after which limits are `emergency_factor`
-    (by default `rating_factor`) times the ratings. With `voll`, load can be shed at that price.
+    (by default `rating_factor`) times the ratings. `generator_outages` adds each generator's loss.
+    With `voll`, load can be shed at that price, and with `overload_price`, limits can be exceeded at that one.
     """
     given = {"n_1": n_1, "rating_factor": rating_factor, "emergency_factor": emergency_factor}
+    given |= {"overload_price": overload_price, "generator_outages": generator_outages}
     options = validate(
         _Options, given | {"losses": losses, "voll": voll}, lambda key: "--" + key.replace("_", "-")
     )
     if options.emergency_factor is not None and not options.n_1:
         raise InputError(Fault("--emergency-factor", "has no effect without --n-1"))
+    if options.generator_outages and not options.n_1:
+        raise InputError(Fault("--generator-outages", "needs --n-1"))
     loaded, destination = load_case(case, tables), Destination("opf", out, force, save)
     after_outage = (options.emergency_factor or options.rating_factor) if options.n_1 else None
     rules = Rules(
@@ -59,10 +68,21 @@ def opf(
         emergency_factor=after_outage,
         losses=options.losses,
         voll=options.voll,
+        overload_usd_per_mwh=options.overload_price,
     )
-    clearing = Clearing(loaded.network, loaded.dc_lines, loaded.interfaces, rules, loaded.reserves)
+    weights = loaded.frames["generators"].set_index("generator").participation
+    participation = dict(zip(weights.index, weights, strict=True)) if options.generator_outages else None
+    clearing = Clearing(
+        loaded.network,
+        loaded.dc_lines,
+        loaded.interfaces,
+        rules,
+        loaded.reserves,
+        loaded.controls,
+        participation,
+    )
     with threadpool_limits(1):
-        results = hourly_tables(loaded, ((hour, clearing.solve(hour)) for hour in loaded.each_hour()))
+        results = hourly_tables(loaded, clearing)
         outages = clearing.outage_count() if options.n_1 else 0
     refuse(unbounded_faults(loaded, "generators", results["generators"].output_mw))
     if "dc_lines" in results:
@@ -92,5 +112,29 @@ def opf(
         warnings.append(
             f"Load is shed: most at bus {worst.bus}, {worst.shed_mw:,.1f} MW in hour {worst.hour}"
         )
+    if options.overload_price is not None:
+        summary["overload_mw"] = float(hours.overload_mw.mean())
+        warnings += _overload_warnings(results["binding"])
+    if participation:
+        pickups = [pickup for hour in loaded.each_hour() if (pickup := clearing.pickup(hour))]
+        summary["generator_outages_screened"] = int(
+            np.any([each.is_secured for each in pickups], axis=0).sum()
+        )
+        if len(alone := weights.index[np.any([each.is_alone for each in pickups], axis=0)]):
+            more = f" (and of {len(alone) - 1} more)" * (len(alone) > 1)
+            warnings.append(f"The loss of generator {alone[0]}{more} is not secured: no other can make it up")
     study = Study(summary, results, warnings)
     return destination.keep(study, lambda: nodal_page(loaded, study), loaded.inputs)
+
+
+def _overload_warnings(binding: pd.DataFrame) -> list[str]:
+    over = binding[binding.overload_mw > 1e-6]
+    if over.empty:
+        return []
+    worst = over.iloc[int(over.overload_mw.argmax())]
+    limit = f"line {worst.line}" if worst.line else f"interface {worst.interface}"
+    if worst.outage:
+        limit += f" after the outage of line {worst.outage}"
+    if worst.get("generator_outage"):
+        limit += f" after the outage of generator {worst.generator_outage}"
+    return [f"Limits are exceeded: most on {limit}, by {worst.overload_mw:,.1f} MW in hour {worst.hour}"]

@@ -1,6 +1,5 @@
 """Cleared hours as long tables."""
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -8,21 +7,22 @@ import pandas as pd
 
 from emm.network.binding import binding_columns
 from emm.network.case import Case
-from emm.network.clearing import Cleared
+from emm.network.clearing import Cleared, Clearing
 from emm.network.program import Hour
 from emm.writing.study import stacked_tables
 
 
-def hourly_tables(case: Case, solved: Iterable[tuple[Hour, Cleared]]) -> dict[str, pd.DataFrame]:
+def hourly_tables(case: Case, clearing: Clearing) -> dict[str, pd.DataFrame]:
     return stacked_tables(
-        ({"hour": number}, _columns(case, *each)) for number, each in zip(case.hours, solved, strict=True)
+        ({"hour": number}, _columns(case, clearing, hour, clearing.solve(hour)))
+        for number, hour in zip(case.hours, case.each_hour(), strict=True)
     )
 
 
-def _columns(case: Case, hour: Hour, cleared: Cleared) -> dict[str, dict[str, Any]]:
+def _columns(case: Case, clearing: Clearing, hour: Hour, cleared: Cleared) -> dict[str, dict[str, Any]]:
     network, reserves = case.network, case.reserves
     buses, lines = np.array(network.buses, object), np.array(network.lines, object)
-    watched = cleared.watched
+    watched, is_soft = cleared.watched, clearing.rules.overload_usd_per_mwh is not None
     reserve_mw = np.zeros(len(hour.offers.bus))
     if reserves:
         reserve_mw[reserves.unit] = cleared.reserve_mw
@@ -57,8 +57,20 @@ def _columns(case: Case, hour: Hour, cleared: Cleared) -> dict[str, dict[str, An
             "limit_mw": np.where(np.isinf(watched.rating_mw), np.nan, watched.rating_mw),
             "loss_mw": cleared.loss_mw,
         },
-        "binding": binding_columns(case, cleared),
+        "binding": binding_columns(
+            case, cleared, generator_outages=bool(clearing.participation), overloads=is_soft
+        ),
     }
+    if is_soft:
+        tables["hours"]["overload_mw"] = [cleared.overload_mw.sum()]
+    if len(case.controls.shifter_line):
+        tables["lines"]["shift_degrees"] = cleared.shift_degrees
+    if case.controls.areas:
+        tables["areas"] = {
+            "area": np.array(case.controls.areas, object),
+            "net_export_mw": cleared.limit_flow_mw[watched.area_rows],
+            "shadow_usd_per_mwh": cleared.export_price,
+        }
     if len(cleared.dc_flow_mw):
         tables["dc_lines"] = {
             "dc_line": case.frames["dc_lines"].dc_line.to_numpy(object),

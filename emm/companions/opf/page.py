@@ -9,6 +9,8 @@ from emm.writing.pages.frames import labelled
 from emm.writing.pages.page import Chart, Headline, Page, Section, Table, number_text
 from emm.writing.study import Study
 
+_NAMES_A_LIMIT = ("line", "outage", "interface", "generator", "generator_outage")
+
 
 def nodal_page(case: Case, study: Study) -> Page:
     summary, tables = study.summary, study.tables
@@ -20,7 +22,7 @@ def nodal_page(case: Case, study: Study) -> Page:
         Headline("Load", number_text(summary["load_mw"], ",.0f"), "MW", mean),
         Headline("Lowest price", number_text(np.nan if low is None else low, ",.2f"), "$/MWh"),
         Headline("Highest price", number_text(np.nan if high is None else high, ",.2f"), "$/MWh"),
-        Headline("Binding limits", str(len(binding.drop_duplicates(["line", "outage", "interface"])))),
+        Headline("Binding limits", str(len(binding.filter(_NAMES_A_LIMIT).drop_duplicates()))),
     ]
     sections = [price_section(case, buses, binding), Section("Limits", [binding_table(case, binding)])]
     over_hours: list[Chart | Table] = []
@@ -41,6 +43,8 @@ def nodal_page(case: Case, study: Study) -> Page:
         sections.append(Section("Hours", over_hours))
     facts = f"{len(case.network.buses):,} buses, {len(case.network.lines):,} lines"
     facts += f", secure against {summary['outages_screened']:,} line outages" * summary["options"]["n_1"]
+    if "generator_outages_screened" in summary:
+        facts += f" and {summary['generator_outages_screened']:,} generator outages"
     subtitle = f"{case.description} Nodal prices for {facts}{', with losses' * summary['options']['losses']}."
     return Page(
         case.name,

@@ -113,6 +113,11 @@ def ordc(
     points = curve.points(options["step_mw"])
     steps = curve.steps(points.reserve_mw.to_numpy())
     steps.insert(0, "zone", options["zone"])
+    if units is None or load_mw is not None:  # else the load is only a stand-in
+        # A contingency minimum is the size of a unit, whatever the load.
+        steps["at_load_mw"] = pd.Series(options["load_mw"], steps.index).where(
+            steps.up_to_mw > options["minimum_mw"]
+        )
     quoted = curve.points(curve.round_step_mw(_QUOTED_STEPS))
     summary = {
         "source": basis.name,

@@ -44,7 +44,7 @@ def test_the_minimum_shifts_the_curve_or_cuts_it():
     assert shifted[[980, 1000, 1500]].round(2).tolist() == [10_000, HOGAN[0], HOGAN[500]]
     assert floored[[980, 1000, 1500]].round(2).tolist() == [10_000, HOGAN[1000], HOGAN[1500]]
     past_the_curve = emm.ordc(minimum_mw=5001, minimum_rule="floor", save=False).tables["reserve_demand"]
-    assert past_the_curve.iloc[0].tolist() == ["system", 5001, 10_000]
+    assert past_the_curve.iloc[0].dropna().tolist() == ["system", 5001, 10_000]  # a minimum does not scale
 
 
 @pytest.mark.parametrize("load_sd_mw", [1, 80, 5000])
