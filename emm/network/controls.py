@@ -65,7 +65,7 @@ def read_controls(frames: Frames, files: dict[str, str], faults: list[Fault]) ->
 
 def _schedule_faults(frames: Frames, file: str, exports: np.ndarray) -> Iterator[Fault]:
     schedule, areas = frames["area_interchange"], list(filter(None, frames["buses"].area.unique()))
-    for row, has_ties in zip(schedule.itertuples(), exports.any(axis=1), strict=True):
+    for row, has_ties in zip(schedule.itertuples(), abs(exports).sum(axis=1), strict=True):
         if fold(row.area) not in map(fold, areas):
             yield Fault(
                 file, f"{row.area!r} is no bus's area; {suggestion(row.area, areas)}", row.row, "area"

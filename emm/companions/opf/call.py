@@ -50,7 +50,7 @@ def opf(
     `tables` is a folder with hours, outages, interfaces or reserves, or DataFrames or files by table name.
     `n_1` secures the dispatch against each line outage, after which limits are `emergency_factor`
     (by default `rating_factor`) times the ratings. `generator_outages` adds each generator's loss.
-    With `voll`, load can be shed at that price, and with `overload_price`, limits can be exceeded at that one.
+    With `voll`, load can be shed at that price, and with `overload_price`, limits exceeded at that one.
     """
     given = {"n_1": n_1, "rating_factor": rating_factor, "emergency_factor": emergency_factor}
     given |= {"overload_price": overload_price, "generator_outages": generator_outages}
