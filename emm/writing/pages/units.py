@@ -17,7 +17,8 @@ class Unit:
         return replace(values, factor=self.factor)
 
     def signed(self) -> "Unit":
-        return replace(self, style=text_of("+{}".format, self.style))
+        # `0=` pads nothing. Before version 7, plotly misreads a format that starts with the sign.
+        return replace(self, style=text_of("0=+{}".format, self.style))
 
     def text(self, value: Selected) -> Text:
         """One figure, without the unit's name."""
