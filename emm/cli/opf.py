@@ -13,6 +13,7 @@ def opf(
     tables: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Hours, outages, interfaces or reserves.")
     ] = None,
+    ac: Annotated[bool, typer.Option("--ac", help="Include voltage, reactive power and losses.")] = False,
     n_1: Annotated[bool, typer.Option("--n-1", help="Secure against each single line outage.")] = False,
     rating_factor: Annotated[float, typer.Option(metavar="X", help="Multiple of every line's rating.")] = 1.0,
     emergency_factor: Annotated[
@@ -30,13 +31,14 @@ def opf(
     out: common.Out = None,
     force: common.Force = False,
 ) -> None:
-    """Find nodal prices by DC optimal power flow."""
+    """Find nodal prices by optimal power flow."""
     from emm.companions.opf.call import opf as solve
 
     common.finish_study(
         solve(
             case,
             tables=tables,
+            ac=ac,
             n_1=n_1,
             rating_factor=rating_factor,
             emergency_factor=emergency_factor,

@@ -38,7 +38,7 @@ def ac_tables(
 
 
 def _columns(case: Case, rules: Rules, hour: Hour, optimum: Optimum) -> dict[str, dict[str, Any]]:
-    """`price = the slack bus's price × (1 + loss factor) + congestion`, which is that of voltage limits too."""
+    """`price = the slack bus's price × (1 + loss factor) + congestion`, of lines and of voltage."""
     model, tables = optimum.flow.model, flow_columns(optimum.flow)
     buses, generators, output_mva = tables["buses"], case.frames["generators"], model.units.output_mva
     by_island = np.full(len(model.island), np.nan)

@@ -45,7 +45,8 @@ def nodal_page(case: Case, study: Study) -> Page:
     facts += f", secure against {summary['outages_screened']:,} line outages" * summary["options"]["n_1"]
     if "generator_outages_screened" in summary:
         facts += f" and {summary['generator_outages_screened']:,} generator outages"
-    subtitle = f"{case.description} Nodal prices for {facts}{', with losses' * summary['options']['losses']}."
+    kind = "AC nodal prices" if summary["options"]["ac"] else "Nodal prices"
+    subtitle = f"{case.description} {kind} for {facts}{', with losses' * summary['options']['losses']}."
     return Page(
         case.name,
         subtitle.strip(),

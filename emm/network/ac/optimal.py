@@ -16,7 +16,7 @@ from emm.network.ac.nonlinear import Program, Rows, Vector, picked, times
 from emm.network.ac.power_flow import Flow
 from emm.network.case import Case
 from emm.network.clearing import Rules
-from emm.network.grid import Offers, placed, positions
+from emm.network.grid import Offers, placed
 
 _MW = 100.0
 _LEAST_PU, _MOST_PU = 0.5, 1.5  # for a case that gives no limits of voltage
@@ -235,7 +235,9 @@ class OptimalFlow:
         held = np.arange(len(controls.areas))[: None if exports.sum(axis=0).any() else -1]
         wanted = controls.net_export_mw[held] / _MW
         export_mw = times(exports[held], casadi.vertcat(flow_mw, self.dc_mw))
-        self.program.require(export_mw / _MW, wanted, wanted, lambda at: f"the export of {controls.areas[at]}")
+        self.program.require(
+            export_mw / _MW, wanted, wanted, lambda at: f"the export of {controls.areas[at]}"
+        )
         interfaces = self.case.interfaces
         return self.program.require(
             times(interfaces.weights, flow_mw) / _MW,

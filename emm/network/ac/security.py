@@ -38,19 +38,20 @@ def secure_optimum(
     if isinstance(found, str) and held:
         found = _secured(OptimalFlow(case, model, offers, rules, strict=False), outages, held)
         warnings.append(
-            "No dispatch was found that keeps reactive output, and the slack's real output, within limits after "
-            "every outage. Those two are therefore not limited after an outage"
+            "No dispatch was found that keeps reactive output, and the slack's real output, within limits "
+            "after every outage. Those two are therefore not limited after an outage"
         )
     if isinstance(found, str):
         hint = "" if rules.voll else "; --voll allows load to be shed"
         raise SolveError(
-            f"{model.label}: no AC dispatch was found within the limits. Farthest from being met is {found}{hint}"
+            f"{model.label}: no AC dispatch was found within the limits. "
+            f"Farthest from being met is {found}{hint}"
         )
     return found
 
 
 def _secured(program: OptimalFlow, outages: list[Outage], held: list[Outage]) -> Optimum | str:
-    """The outages that had to be held are added to `held`, and those already there are held from the start."""
+    """Those in `held` are held from the start, and it gains any others that must be."""
     new = list(held)
     while True:
         for outage in new:

@@ -46,7 +46,8 @@ def test_costs_and_prices_are_those_of_pypower(reference, name):
 def test_a_secure_price_is_the_cost_of_more_load():
     secure = {"n_1": True, "generator_outages": True}
     less, base, more = (
-        solved(secure, buses=BUSES.assign(load_mw=BUSES.load_mw + mw * (BUSES.bus == "c"))) for mw in (-0.1, 0, 0.1)
+        solved(secure, buses=BUSES.assign(load_mw=BUSES.load_mw + mw * (BUSES.bus == "c")))
+        for mw in (-0.1, 0, 0.1)
     )
     slope = (more.summary["cost_usd_per_hour"] - less.summary["cost_usd_per_hour"]) / 0.2
     assert base.tables["buses"].lmp_usd_per_mwh[2] == approx(slope, abs=0.01)
