@@ -133,7 +133,9 @@ def _changed(
     base: pd.DataFrame, changes: pd.DataFrame, key: str, scenario: str, load_factor: float = 1
 ) -> dict[str, np.ndarray]:
     """The columns of `base`, with the changes for all scenarios and then those for this one."""
-    values = {name: np.array(base[name], float) for name in changes if name not in ("scenario", key, "row")}
+    # Not `np.array`: with pandas 2.2 it makes no copy, and one scenario's changes would pass to the next.
+    names = changes.columns.drop(["scenario", key, "row"])
+    values = {name: base[name].to_numpy(float, copy=True) for name in names}
     for layer in ("", scenario):
         if layer and "load_mw" in values:
             values["load_mw"] *= load_factor
