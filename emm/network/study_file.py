@@ -12,6 +12,8 @@ from emm.errors import Fault, InputError, refuse, suggestion
 from emm.formats import FORMAT_VERSION, check_format_version
 from emm.network.matpower import read_matpower
 from emm.network.matpower_file import is_mat_file
+from emm.network.raw import read_raw
+from emm.network.raw_file import is_raw_file
 from emm.network.tables import NETWORK_TABLES
 from emm.reading import limits
 from emm.reading.bundled import INPUT_DATA
@@ -24,7 +26,7 @@ from emm.reading.table_set import Frames, find_sources
 from emm.reading.validation import Model
 from emm.reading.yaml_loader import dump_yaml, load_yaml
 
-MATPOWER_FILE, MAT_FILE = "case.m", "case.mat"
+MATPOWER_FILE, MAT_FILE, RAW_FILE = "case.m", "case.mat", "case.raw"
 _SAME_NETWORK = ("case.yaml", "market.yaml")  # either command takes the network's settings from both
 _COMMANDS = {"case.yaml": "opf", "market.yaml": "market", "wheeling.yaml": "wheel", "dataset.yaml": "run"}
 
@@ -33,10 +35,11 @@ class StudySettings(Section):
     format_version: int = Field(default=FORMAT_VERSION, ge=1, description="Version of this format")
     description: str = Field(default="", description="Shown in the report")
     base_mva: float = Field(
-        default=100, ge=1e-3, le=1e6, description="Base of per-unit values; a MATPOWER file has its own"
+        default=100, ge=1e-3, le=1e6, description="Base of per-unit values; a case file has its own"
     )
     network: str | None = Field(
-        default=None, description=f"A MATPOWER file. By default `{MATPOWER_FILE}`, if the folder has one"
+        default=None,
+        description=f"A MATPOWER or RAW file. By default `{MATPOWER_FILE}` or `{RAW_FILE}` in the folder",
     )
 
 
@@ -50,7 +53,7 @@ class StudyInputs:
 
 
 class StudyFile:
-    """A study is given by a bundled name, its folder, a YAML file beside its tables, or a MATPOWER file."""
+    """A study is given by a bundled name, its folder, a YAML file beside its tables, or a case file."""
 
     def __init__(self, given: str | os.PathLike[str], file_name: str) -> None:
         bundled = {path.parent.name: path.parent for path in sorted(INPUT_DATA.glob(f"*/{file_name}"))}
@@ -110,9 +113,13 @@ class StudyFile:
         return find_sources(self.folder, tables, faults, replaced, likeness=0.75, warnings=self.warnings)
 
     def matpower(self, settings: StudySettings) -> Source | None:
-        paths = [self._matpower, self.folder / MAT_FILE] if self.folder else [self._matpower]
+        """The study's case file, MATPOWER's or PSS/E's, if it has one."""
+        paths = [self._matpower]
+        if self.folder:
+            raw = [path for path in sorted(self.folder.iterdir()) if path.name.lower() == RAW_FILE]
+            paths += [self.folder / MAT_FILE, *raw]
         found = [Path(settings.network)] if settings.network else [path for path in paths if path.exists()]
-        self.warnings += [f"{path}: is not read, since {MATPOWER_FILE} is the case" for path in found[1:]]
+        self.warnings += [f"{path}: is not read, since {found[0].name} is the case" for path in found[1:]]
         return read_source(found[0], limits.TABLE_BYTES) if found else None
 
     def costs_beside(self, network: Source, faults: list[Fault], is_needed: bool) -> dict[str, Source]:
@@ -120,7 +127,7 @@ class StudyFile:
         table = {"cost_points": NETWORK_TABLES["cost_points"]}
         found = find_sources(Path(network.path).parent, table, faults, likeness=0.9)
         if is_needed and not found:
-            lack = "has no mpc.gencost"
+            lack = "has no costs, like any RAW file" if is_raw_file(network) else "has no mpc.gencost"
             cause = (
                 f"{lack}. Put cost_points.csv beside it, with the "
                 "columns generator, mw and usd_per_hour, and two or more rows for each running generator"
@@ -131,9 +138,10 @@ class StudyFile:
     def stored(self, settings: StudySettings, matpower: Source | None) -> dict[str, bytes]:
         """The files that repeat the study, less its tables."""
         files = {self.file_name: dump_yaml(settings.model_dump(exclude={"network"})).encode()}
-        return files | (
-            {MAT_FILE if is_mat_file(matpower) else MATPOWER_FILE: matpower.content} if matpower else {}
-        )
+        if matpower:
+            name = RAW_FILE if is_raw_file(matpower) else MAT_FILE if is_mat_file(matpower) else MATPOWER_FILE
+            files[name] = matpower.content
+        return files
 
     def _values(self, path: Path) -> dict[str, Any]:
         if not (self.folder and os.path.isfile(path)):
@@ -165,7 +173,7 @@ class StudyFile:
 
 def read_network_file(source: Source, warnings: list[str], needs_costs: bool) -> tuple[Frames, float]:
     """The network's tables and its base MVA. `cost_points` is among them only if the file has costs."""
-    return read_matpower(source, warnings, needs_costs)
+    return read_raw(source, warnings) if is_raw_file(source) else read_matpower(source, warnings, needs_costs)
 
 
 def _folder_name(folder: Path) -> str:

@@ -27,7 +27,7 @@ def wheel(
 ) -> Study:
     """Price a transaction's use of other utilities' lines.
 
-    `study` is a bundled name, a folder, a YAML file or a MATPOWER file. `settings` overrides by dotted name.
+    `study` is a bundled name, a folder, a YAML file or a case file. `settings` overrides by dotted name.
     """
     loaded, destination = load_study(study, settings), Destination("wheel", out, force, save)
     with threadpool_limits(1):

@@ -15,6 +15,7 @@ from emm.errors import Fault, InputError, refuse
 from emm.network.case import Case, read_case
 from emm.network.grid import positions
 from emm.network.study_file import StudyFile, StudySettings
+from emm.network.tables import NETWORK_TABLES
 from emm.reading.reader import empty_table, fold
 from emm.reading.table_set import Frames, match_names, read_table_set, stored_tables
 
@@ -61,7 +62,8 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
         settings, faults = None, list(error.faults)
     script = file.matpower(settings or StudySettings())
     declared = ON_MATPOWER if script else TABLES
-    sources = file.sources(declared, faults)
+    costs = {"cost_points": NETWORK_TABLES["cost_points"]} if script else {}
+    sources = file.sources(declared | costs, faults)
     frames, files = read_table_set(sources, declared, faults, file.warnings)
     if len(frames) < len(declared) or not (script or sources.keys() >= {"utilities", "buses", "lines"}):
         raise InputError(*faults)
@@ -84,7 +86,7 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
         settings=settings,
         frames=frames,
         files=files,
-        inputs=file.stored(settings, script) | stored_tables(sources),
+        inputs=(case.inputs if case else file.stored(settings, None)) | stored_tables(sources),
         matpower=case,
         warnings=tuple(dict.fromkeys(case.warnings if case else file.warnings)),
     )
