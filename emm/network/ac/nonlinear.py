@@ -11,7 +11,7 @@ from scipy import sparse
 Vector: TypeAlias = Any  # a column of CasADi's
 Bound: TypeAlias = np.ndarray | float
 
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "print_time": False,
     "show_eval_warnings": False,
     "ipopt": {"print_level": 0, "sb": "yes", "max_iter": 400, "tol": 1e-8, "bound_relax_factor": 0},
@@ -21,7 +21,8 @@ _OPTIONS = {
 def times(matrix: sparse.sparray, vector: Vector) -> Vector:
     by_column = sparse.csc_array(matrix).astype(float)
     by_column.sum_duplicates()
-    pattern = casadi.Sparsity(*by_column.shape, by_column.indptr.tolist(), by_column.indices.tolist())
+    rows, columns = by_column.shape
+    pattern = casadi.Sparsity(rows, columns, by_column.indptr.tolist(), by_column.indices.tolist())
     return casadi.mtimes(casadi.DM(pattern, by_column.data), vector)
 
 

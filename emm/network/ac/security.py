@@ -11,6 +11,7 @@ from emm.network.clearing import Rules
 from emm.network.grid import Offers
 
 _MOST_ADDED = 8  # outages in a round; the worst often cure the rest
+_NOTABLE_MW = 0.01
 _NEGLIGIBLE = 1e-6  # of a rating, a voltage or 100 MW
 
 
@@ -35,12 +36,14 @@ def secure_optimum(
     model.refuse_dead_load()
     held: list[Outage] = []
     found = _secured(OptimalFlow(case, model, offers, rules), outages, held)
-    if isinstance(found, str) and held:
-        found = _secured(OptimalFlow(case, model, offers, rules, strict=False), outages, held)
-        warnings.append(
-            "No dispatch was found that keeps reactive output, and the slack's real output, within limits "
-            "after every outage. Those two are therefore not limited after an outage"
-        )
+    if held and _shed_mw(found) > _NOTABLE_MW:
+        looser = _secured(OptimalFlow(case, model, offers, rules, strict=False), outages, held)
+        if _shed_mw(looser) + _NOTABLE_MW <= _shed_mw(found):
+            found = looser
+            warnings.append(
+                "Reactive output and the slack's real output are not limited after an outage, "
+                "since more load would go unserved if they were"
+            )
     if isinstance(found, str):
         hint = "" if rules.voll else "; --voll allows load to be shed"
         raise SolveError(
@@ -48,6 +51,10 @@ def secure_optimum(
             f"Farthest from being met is {found}{hint}"
         )
     return found
+
+
+def _shed_mw(found: Optimum | str) -> float:
+    return np.inf if isinstance(found, str) else float(found.shed_mw.sum())
 
 
 def _secured(program: OptimalFlow, outages: list[Outage], held: list[Outage]) -> Optimum | str:
