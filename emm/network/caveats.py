@@ -38,6 +38,14 @@ def unsettled_dc_costs(case: Case) -> list[str]:
     return _first(case, "dc_lines", has_cost, cause)
 
 
+def unused_controls(case: Case) -> list[str]:
+    causes = {
+        "phase_shifters": "only `emm opf` chooses phase shifts; here each line keeps its own",
+        "area_interchange": "only `emm opf` holds a scheduled interchange; here the areas trade freely",
+    }
+    return [str(Fault(case.files[name], cause)) for name, cause in causes.items() if len(case.frames[name])]
+
+
 def unbounded_faults(case: Case, table: str, mw: pd.Series) -> Iterator[Fault]:
     """Where the output or flow `mw`, by hour and then by row, reaches what stands for an infinite limit."""
     frame = case.frames[table]

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from emm.errors import Fault
-from emm.network.limits import Watched
+from emm.network.limits import NONE, Watched
 from emm.network.program import Hour
 from emm.network.sensitivity import Sensitivity
 from emm.solver import LinearProgram, Solver
@@ -54,6 +54,7 @@ def infeasibility_faults(
     if not len(unbalanced) and over_mw.max(initial=0) > _MET_MW:
         worst = [at for at in np.argsort(-over_mw)[:_MOST_NAMED] if over_mw[at] >= min(over_mw.max(), 1e-6)]
         named = "; ".join(f"{watched.name(watched.limits[at])} by {over_mw[at]:,.4g} MW" for at in worst)
+        verb = "overloads" if (watched.each("area")[worst] == NONE).all() else "misses"
         yield Fault(
-            hour.label, f"is infeasible: no dispatch meets every limit. The nearest overloads {named}{advice}"
+            hour.label, f"is infeasible: no dispatch meets every limit. The nearest {verb} {named}{advice}"
         )
