@@ -1,6 +1,7 @@
-"""Parts of a MATPOWER case that one command models and another does not."""
+"""Parts of a case that one command models and another does not."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -8,6 +9,13 @@ import pandas as pd
 from emm.errors import Fault
 from emm.network.case import Case
 from emm.network.matpower import NO_LIMIT_MW
+from emm.network.tables import STUDY_TABLES
+from emm.reading.table_set import find_sources
+
+_CONTROLS = {
+    "phase_shifters": "is not used: only `emm opf` chooses phase shifts",
+    "area_interchange": "is not used: only `emm opf` holds this schedule",
+}
 
 
 def unused_start_costs(case: Case) -> list[str]:
@@ -39,11 +47,15 @@ def unsettled_dc_costs(case: Case) -> list[str]:
 
 
 def unused_controls(case: Case) -> list[str]:
-    causes = {
-        "phase_shifters": "only `emm opf` chooses phase shifts; here each line keeps its own",
-        "area_interchange": "only `emm opf` holds a scheduled interchange; here the areas trade freely",
-    }
-    return [str(Fault(case.files[name], cause)) for name, cause in causes.items() if len(case.frames[name])]
+    return [
+        str(Fault(case.files[name], cause)) for name, cause in _CONTROLS.items() if len(case.frames[name])
+    ]
+
+
+def unread_controls(folder: Path | None) -> list[str]:
+    """For a command that does not read these tables at all."""
+    sources = find_sources(folder, {name: STUDY_TABLES[name] for name in _CONTROLS}, [])
+    return [str(Fault(source.path, _CONTROLS[name])) for name, source in sources.items()]
 
 
 def unbounded_faults(case: Case, table: str, mw: pd.Series) -> Iterator[Fault]:

@@ -15,7 +15,7 @@ from emm.companions.market.simulation import Simulation
 from emm.companions.market.strategies import Strategy, strategy_of
 from emm.companions.market.study import MarketStudy, load_study
 from emm.errors import Fault, refuse, suggestion
-from emm.network.caveats import unlimited_generators, unsettled_dc_costs
+from emm.network.caveats import unlimited_generators, unsettled_dc_costs, unused_controls
 from emm.writing.study import Destination, Study
 
 _MONOPOLY_HHI = 10_000  # the Herfindahl-Hirschman index sums the squares of shares in percent
@@ -68,6 +68,7 @@ def market(
         },
     }
     warnings = [*loaded.case.warnings, *unlimited_generators(loaded.case), *unsettled_dc_costs(loaded.case)]
+    warnings += unused_controls(loaded.case)
     warnings += [*study_doubts(loaded), *_shortfalls(loaded, tables)]
     if at_cost is not tables:
         warnings += [f"With bids at cost: {warning}" for warning in _shortfalls(loaded, at_cost)]

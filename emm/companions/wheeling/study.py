@@ -13,6 +13,7 @@ from emm.companions.wheeling.checks import entity_of, party_faults, table_faults
 from emm.companions.wheeling.tables import INPUTS, ON_MATPOWER, TABLES, Party, WheelingSettings
 from emm.errors import Fault, InputError, refuse
 from emm.network.case import Case, read_case
+from emm.network.caveats import unread_controls
 from emm.network.grid import positions
 from emm.network.study_file import StudyFile, StudySettings
 from emm.network.tables import NETWORK_TABLES
@@ -64,6 +65,7 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     declared = ON_MATPOWER if script else TABLES
     costs = {"cost_points": NETWORK_TABLES["cost_points"]} if script else {}
     sources = file.sources(declared | costs, faults)
+    file.warnings += unread_controls(file.folder)
     frames, files = read_table_set(sources, declared, faults, file.warnings)
     if len(frames) < len(declared) or not (script or sources.keys() >= {"utilities", "buses", "lines"}):
         raise InputError(*faults)

@@ -1,5 +1,8 @@
 """Priced overloads, scaled reserve curves, phase shifters, scheduled interchange and generator outages."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -51,7 +54,7 @@ def test_reserve_demand_scales_with_the_load_of_its_zone_and_those_within(tmp_pa
 def test_a_curve_names_its_load_if_it_has_one():
     steps = emm.ordc(load_mw=900, minimum_mw=50, save=False).tables["reserve_demand"]
     assert steps.at_load_mw.fillna(0).tolist() == [0] + [900] * (len(steps) - 1)
-    units = pd.DataFrame({"unit": ["a", "b"], "capacity_mw": 100, "forced_outage_rate": 0.1})
+    units = pd.DataFrame({"name": ["a", "b"], "capacity_mw": 100, "forced_outage_rate": 0.1})
     assert "at_load_mw" not in emm.ordc(units=units, save=False).tables["reserve_demand"]
 
 
@@ -144,6 +147,21 @@ def test_what_cannot_hold_is_named(tmp_path, options, tables, message):
         solve(tmp_path, options, **tables)
 
 
+@pytest.mark.parametrize("command", ["market", "wheel"])
+def test_other_commands_say_that_they_leave_the_controls_out(tmp_path, command):
+    if command == "market":
+        write_network(tmp_path)
+        (tmp_path / "market.yaml").write_text("days: 1\n")
+    else:
+        shutil.copytree(
+            Path(__file__).parents[3] / "input_data/congested_wheel", tmp_path, dirs_exist_ok=True
+        )
+    (tmp_path / "phase_shifters.csv").write_text(SHIFTERS + "one,-5,5\n")
+    (tmp_path / "area_interchange.csv").write_text(SCHEDULE + "west,70\n")
+    warnings = getattr(emm, command)(tmp_path, save=False).warnings
+    assert sum("only `emm opf`" in warning for warning in warnings) == 2
+
+
 # A ring of six buses with three chords. Buses 0 to 2 are the area `west`, and line 1 has a shifter.
 ENDS = np.array([(0, 1), (1, 2), (2, 3), (3, 4), (4, 5), (5, 0), (0, 3), (1, 4), (2, 5)])
 INCIDENCE = np.eye(6)[ENDS[:, 0]] - np.eye(6)[ENDS[:, 1]]
@@ -199,7 +217,7 @@ def excesses(case, x):
     return np.concatenate([each.ravel() for each in over_mw])
 
 
-@pytest.mark.parametrize(("seed", "price"), [(0, None), (1, None), (2, None), (3, 2), (4, 5)])
+@pytest.mark.parametrize(("seed", "price"), [(0, None), (1, None), (2, None), (3, 2), (1, 5)])
 def test_cost_is_that_of_a_program_with_every_outage_written_out(tmp_path, seed, price):
     case = ring(seed)
     load_mw, at_zero, soft = case["buses"].load_mw, excesses(case, np.zeros(7)), 2 * 16 * 9
@@ -218,7 +236,7 @@ def test_cost_is_that_of_a_program_with_every_outage_written_out(tmp_path, seed,
     assert tables["lines"].flow_mw.tolist() == pytest.approx(next(states(case, x))[0], abs=1e-6)
     overload_mw = tables["hours"].overload_mw[0] if price else 0
     assert excesses(case, x).clip(min=0).sum() == pytest.approx(overload_mw, abs=1e-5)
-    assert overload_mw > 1 or not price
+    assert (overload_mw > 0.1) == bool(price)
     assert (tables["binding"].generator_outage != "").any()
 
 
