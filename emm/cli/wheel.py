@@ -7,7 +7,10 @@ from emm.cli import common
 
 def wheel(
     study: Annotated[
-        str, typer.Argument(metavar="[STUDY]", help="A folder or YAML file, wrates_1988 or congested_wheel.")
+        str,
+        typer.Argument(
+            metavar="[STUDY]", help="A folder, a YAML or case file, wrates_1988 or congested_wheel."
+        ),
     ] = "wrates_1988",
     overrides: common.Overrides = None,
     out: common.Out = None,

@@ -8,8 +8,9 @@ import pandas as pd
 
 from emm.companions.wheeling.checks import in_scenario
 from emm.companions.wheeling.study import WheelingStudy
-from emm.errors import Fault, refuse
-from emm.network.case import network_of
+from emm.errors import Fault, InputError, refuse
+from emm.network.ac.model import AcModel, ac_model
+from emm.network.case import Case, network_of
 from emm.network.clearing import Clearing, Rules
 from emm.network.grid import DcLines, Interfaces, Network, Offers, joined, positions, single_blocks
 from emm.network.program import Hour
@@ -32,6 +33,7 @@ class Conditions:
     penalty: np.ndarray  # likewise; NaN for a hard limit
     injected: np.ndarray  # by bus, per MW wheeled
     exported: np.ndarray  # by entity, per MW wheeled
+    ac: AcModel | None  # if the load flow is AC
 
     @property
     def network(self) -> Network:
@@ -75,6 +77,9 @@ def each_scenario(study: WheelingStudy) -> list[Conditions]:
             rise_usd_per_mwh2=bus["unserved_rise_usd_per_mwh2"],
         )
         limit_mw = np.where(lossless.in_service, [line["forward_mw"], line["backward_mw"]], np.nan)
+        ac = None
+        if study.matpower and settings.load_flow == "ac":
+            ac = _ac_network(study.matpower, network, line, row.load_factor)
         scenarios.append(
             Conditions(
                 scenario=row.scenario,
@@ -91,12 +96,24 @@ def each_scenario(study: WheelingStudy) -> list[Conditions]:
                 penalty=np.array([line["forward_penalty"], line["backward_penalty"]]),
                 injected=injected,
                 exported=exported,
+                ac=ac,
             )
         )
     refuse(faults)
     if study.matpower and frames["interchange"].empty:
         return [replace(each, export_mw=_least_cost_exports_mw(each)) for each in scenarios]
     return scenarios
+
+
+def _ac_network(case: Case, network: Network, line: dict[str, np.ndarray], load_factor: float) -> AcModel:
+    """The case with a scenario's lines, and its reactive loads scaled."""
+    lines = case.frames["lines"].assign(**{name: line[name] for name in ("resistance_pu", "reactance_pu")})
+    changed = replace(case, frames=case.frames | {"lines": lines}, network=network)
+    model = ac_model(changed, load_mvar=case.frames["buses"].load_mvar.to_numpy() * load_factor)
+    if not model.is_held.any():
+        cause = "no generator holds a voltage, which the AC load flow needs"
+        raise InputError(Fault(case.files["generators"], cause))
+    return replace(model, in_service=line["out"] == 0)
 
 
 def _least_cost_exports_mw(conditions: Conditions) -> np.ndarray:

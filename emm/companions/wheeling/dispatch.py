@@ -31,12 +31,8 @@ class Dispatch:
     line_price: np.ndarray  # π: the cost to its owner of one more MW of flow
     limit_price: np.ndarray  # the part of π that its limit causes
     wheel_flow: np.ndarray  # h: its MW per MW wheeled
+    ideal_rate: np.ndarray  # a wheeler's is the sum over its lines; in DC it is π h
     price_components: np.ndarray  # (line, bus); with γ they sum to the bus's price
-
-    @property
-    def ideal_rate(self) -> np.ndarray:
-        """`π h`, by line. A wheeler's ideal rate is the sum over its lines."""
-        return self.line_price * self.wheel_flow
 
 
 def dispatch(conditions: Conditions, wheeled_mw: float) -> Dispatch:
@@ -52,6 +48,7 @@ def dispatch(conditions: Conditions, wheeled_mw: float) -> Dispatch:
     cost, flow_mw = offers.cost(output_mw), point.flow_mw
     over_mw = np.maximum([flow_mw, -flow_mw] - conditions.limit_mw, 0)
     generators, unserved = ~conditions.is_unserved, conditions.is_unserved
+    injections = point.wheel_injections(diagonal)
     return Dispatch(
         gamma=point.gamma,
         export_mw=system.export_mw,
@@ -65,14 +62,18 @@ def dispatch(conditions: Conditions, wheeled_mw: float) -> Dispatch:
         penalty_cost=np.nansum(conditions.penalty * over_mw**2, axis=0),
         line_price=point.line_price,
         limit_price=point.limit_price,
-        wheel_flow=point.wheel_flows(diagonal),
-        price_components=-point.line_price[:, None] * point.own_factors,
+        wheel_flow=(point.lines.shift_factors * injections).sum(axis=1),
+        ideal_rate=(point.line_costs * injections).sum(axis=1),
+        price_components=point.price_components,
     )
 
 
 def _solved(system: System) -> tuple[Point, np.ndarray] | None:
-    with np.errstate(all="ignore"):
-        return solve_in_box(system.at, system.lower, system.upper, system.first_guess())
+    try:
+        with np.errstate(all="ignore"):
+            return solve_in_box(system.at, system.lower, system.upper, system.first_guess())
+    except SolveError:  # the AC load flow has no solution at a dispatch that was tried
+        return None
 
 
 def _suspects(conditions: Conditions, wheeled_mw: float) -> str:
@@ -86,7 +87,8 @@ def _suspects(conditions: Conditions, wheeled_mw: float) -> str:
         if over_mw.max() > 0:
             line = conditions.network.line_name(int(over_mw.argmax()))
             return f"It does if hard limits are soft: then {line} is {over_mw.max():,.4g} MW over its limit"
-    return "Look for very large losses, or interchanges that the network cannot carry"
+    voltages = ", or a buyer whose bus has too little voltage support" * bool(conditions.ac)
+    return f"Look for very large losses, or interchanges that the network cannot carry{voltages}"
 
 
 def _unmet(system: System, point: Point) -> Iterator[str]:

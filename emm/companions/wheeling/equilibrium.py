@@ -10,11 +10,10 @@ import numpy as np
 from scipy.linalg import lu_factor, lu_solve
 
 from emm.companions.wheeling.conditions import Conditions
+from emm.companions.wheeling.load_flow import AcLoadFlow, DcLoadFlow
 
 CEILING_USD_PER_MWH = 1e6  # past this a limit or a balance gives way, which shows what cannot be met
 _DAMPING = 1e-6  # keeps flat costs and hard limits from making the step singular; the solution is the same
-_MOST_FLOW_ROUNDS = 50
-_SETTLED_MW = 1e-9
 _UNDAMPING_ROUNDS = 5
 # The search starts well inside the bounds. The solution does not depend on where.
 _FIRST_SHARES = (1e-3, 0.9)  # the least and most of a generator's blocks
@@ -29,9 +28,9 @@ class System:
         self.conditions = conditions
         network, offers = conditions.network, conditions.offers
         count, entities = len(network.buses), np.arange(len(conditions.entities))[:, None]
-        self.lossless = conditions.lossless.flow_changes(np.eye(count))  # H: (line, bus)
-        self.shifted_mw = conditions.lossless.flows_mw(np.zeros(count))  # by phase shifters alone
-        self.ends = abs(network.incidence).T.tocsr()  # |A|ᵀ: (bus, line)
+        self.load_flow = (
+            AcLoadFlow(conditions.ac, conditions.bus_entity) if conditions.ac else DcLoadFlow(conditions)
+        )
         self.own_buses = 1.0 * (conditions.bus_entity == entities)  # (entity, bus)
         self.own_lines = 1.0 * (conditions.line_entity == entities)  # (entity, line)
         self.same_owner = self.own_lines.T @ self.own_buses  # (line, bus)
@@ -54,7 +53,6 @@ class System:
         block_mw, limits, ceiling = offers.block_mw[self.blocks], len(way), CEILING_USD_PER_MWH
         self.lower = np.concatenate([np.zeros(len(block_mw) + limits), np.full(len(entities), -ceiling)])
         self.upper = np.concatenate([block_mw, np.full(limits + len(entities), ceiling)])
-        self._flow_mw = np.zeros(len(network.lines))
 
     def first_guess(self) -> np.ndarray:
         """Every generator of an entity runs at the same share."""
@@ -80,21 +78,6 @@ class System:
     def at(self, variables: np.ndarray) -> "Point":
         return Point(self, variables)
 
-    def flows_mw(self, injection_mw: np.ndarray) -> np.ndarray:
-        """z = H (g − d − ½ |A|ᵀ R z²), from the last answer. NaN if the losses run away."""
-        half = self.conditions.network.loss_per_mw2 / 2
-        for _ in range(_MOST_FLOW_ROUNDS):
-            before = self._flow_mw
-            self._flow_mw = self.shifted_mw + self.lossless @ (injection_mw - self.ends @ (half * before**2))
-            if np.abs(self._flow_mw - before).max() < _SETTLED_MW:
-                return self._flow_mw
-        return self._flow_mw * np.nan
-
-    def shift_factors(self, marginal_loss: np.ndarray) -> np.ndarray:
-        """S = H (I + |A|ᵀ diag(R z) H)⁻¹, by (line, bus). The marginal loss is 2 R z."""
-        drawn = self.ends @ (marginal_loss[:, None] / 2 * self.lossless)
-        return self.lossless @ np.linalg.inv(np.eye(len(drawn)) + drawn)
-
 
 class Point:
     """The flows and prices that follow from a guess of the variables. Prices are $/MWh."""
@@ -104,16 +87,23 @@ class Point:
         resistance, count = conditions.network.loss_per_mw2, len(system.fixed_mw)
         self.block_mw, mu, self.gamma = system.parts(variables)
         injection_mw = system.fixed_mw + np.bincount(system.block_bus, self.block_mw, count)
-        self.flow_mw = system.flows_mw(injection_mw)
-        self.loss_mw, self.marginal_loss = resistance * self.flow_mw**2, 2 * resistance * self.flow_mw
-        self.shift_factors = system.shift_factors(self.marginal_loss)
-        self.own_factors = self.shift_factors * system.same_owner
+        self.lines = system.load_flow.at(injection_mw)
+        self.flow_mw, self.loss_mw = self.lines.flow_mw, self.lines.loss_mw
+        self.own_factors = self.lines.shift_factors * system.same_owner
 
-        # π = 2 γ R z + μ, by line
+        # By line: its owner's γ, and μ
+        self.loss_price = self.gamma[conditions.line_entity]
         self.limit_price = np.bincount(system.limit_line, system.sign * mu, len(resistance))
-        self.line_price = self.gamma[conditions.line_entity] * self.marginal_loss + self.limit_price
-        # spot price = γ − Σ π S over the owner's lines, by bus
-        self.price = self.gamma[conditions.bus_entity] - self.line_price @ self.own_factors
+        # π = 2 γ R z + μ
+        self.line_price = 2 * self.loss_price * resistance * self.flow_mw + self.limit_price
+        # γ L + μ S, by (line, bus): what a MW injected costs the line's owner. In DC this is π S.
+        self.line_costs = (
+            self.loss_price[:, None] * self.lines.loss_factors
+            + self.limit_price[:, None] * self.lines.shift_factors
+        )
+        # spot price = γ − Σ (γ L + μ S) over the owner's lines, by bus
+        self.price_components = -self.line_costs * system.same_owner
+        self.price = self.gamma[conditions.bus_entity] + self.price_components.sum(axis=0)
 
         cost_over_price = system.cost + system.rise * self.block_mw - self.price[system.block_bus]
         allowed_mw = system.limit_mw + system.overload_mw_per_usd * mu
@@ -124,8 +114,8 @@ class Point:
     def solver(self, diagonal: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
         return _Newton(self, diagonal).step
 
-    def wheel_flows(self, diagonal: np.ndarray) -> np.ndarray:
-        """h: each line's MW per MW wheeled, once every entity but its owner has redispatched."""
+    def wheel_injections(self, diagonal: np.ndarray) -> np.ndarray:
+        """(line, bus): MW injected per MW wheeled, once all but the line's owner have redispatched."""
         system, conditions, newton = self.system, self.system.conditions, _Newton(self, diagonal)
         right = np.concatenate([np.zeros(len(diagonal) - len(self.gamma)), conditions.exported])
         step = np.zeros(len(diagonal))
@@ -133,7 +123,7 @@ class Point:
             step = newton.step(right + newton.damping * step, conditions.injected)
         by_block, _, _ = system.parts(step)
         redispatch = np.bincount(system.block_bus, by_block, len(self.price))
-        return self.shift_factors @ (conditions.injected + redispatch) - self.own_factors @ redispatch
+        return conditions.injected + redispatch * (1 - system.same_owner)
 
 
 class _Newton:
@@ -143,9 +133,9 @@ class _Newton:
     """
 
     def __init__(self, point: Point, diagonal: np.ndarray) -> None:
-        system, conditions = point.system, point.system.conditions
+        system = point.system
         self.point, self.system = point, system
-        network, factors, count = conditions.network, point.shift_factors, len(point.price)
+        lines, count = point.lines, len(point.price)
         self.damping = _DAMPING * (np.arange(len(diagonal)) < len(diagonal) - len(point.gamma))
         by_block, by_limit, by_entity = system.parts(diagonal + self.damping)
         self.block_gain, self.limit_gain = (
@@ -154,15 +144,9 @@ class _Newton:
         )
         self.mw_per_usd = np.bincount(system.block_bus, self.block_gain, count)
         stiffness = np.bincount(system.limit_line, self.limit_gain, len(point.flow_mw))
-        # A flow's growth raises its owner's marginal loss, and changes every shift factor.
-        seen = (system.own_lines * point.line_price) @ factors
-        bend = network.loss_per_mw2 * (
-            2 * point.gamma[:, None] * system.own_lines - seen[:, network.from_bus] - seen[:, network.to_bus]
-        )
-        curvature = (
-            factors * bend[conditions.bus_entity].T + point.own_factors * stiffness[:, None]
-        ).T @ factors
-        balance = system.own_buses - (system.own_lines * point.marginal_loss) @ factors
+        curvature = lines.curvature(system.own_lines * point.loss_price, system.own_lines * point.limit_price)
+        curvature += (point.own_factors.T * stiffness) @ lines.shift_factors
+        balance = system.own_buses - system.own_lines @ lines.loss_factors
         self.price_change = np.hstack([-curvature, (system.own_buses * balance).T])
         matrix = np.vstack(
             [-self.mw_per_usd[:, None] * self.price_change, np.hstack([balance, np.diag(by_entity)])]
@@ -184,7 +168,7 @@ class _Newton:
             + injected
         )
         solved = lu_solve(self.factors, np.concatenate([by_bus, by_entity]) * self.scale, check_finite=False)
-        price, flow_mw = self.price_change @ solved - pushed, point.shift_factors @ solved[:count]
+        price, flow_mw = self.price_change @ solved - pushed, point.lines.shift_factors @ solved[:count]
         return np.concatenate(
             [
                 (by_block + price[system.block_bus]) * self.block_gain,

@@ -62,6 +62,9 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     except InputError as error:
         settings, faults = None, list(error.faults)
     script = file.matpower(settings or StudySettings())
+    if settings and settings.load_flow == "ac" and not script:
+        cause = "`ac` needs voltages and reactive loads, so give a MATPOWER or RAW file as `network`"
+        faults.append(Fault("load_flow", cause))
     declared = ON_MATPOWER if script else TABLES
     costs = {"cost_points": NETWORK_TABLES["cost_points"]} if script else {}
     sources = file.sources(declared | costs, faults)

@@ -30,6 +30,9 @@ class WheelingSettings(StudySettings):
     seller: Party
     buyer: Party
     wheeled_mw: float = setting(..., "The transaction", "MW", ge=0.001, le=MOST_MW)
+    load_flow: Literal["dc", "ac"] = Field(
+        default="dc", description="What gives flows and losses. `ac` needs a MATPOWER or RAW file"
+    )
     unserved_usd_per_mwh: float = setting(
         1000, "Cost of a bus's first unserved MW (an assumption)", "$/MWh", ge=0, le=MOST_USD_PER_MWH
     )
