@@ -7,7 +7,7 @@ from emm.cli import common
 
 def market(
     study: Annotated[
-        str, typer.Argument(metavar="[STUDY]", help="A folder, a YAML or MATPOWER file, or load_pocket.")
+        str, typer.Argument(metavar="[STUDY]", help="A folder, a YAML or case file, or load_pocket.")
     ] = "load_pocket",
     overrides: common.Overrides = None,
     out: common.Out = None,

@@ -8,7 +8,7 @@ from emm.cli import common
 
 def opf(
     case: Annotated[
-        str, typer.Argument(metavar="CASE", help="A MATPOWER file, a folder of tables, or two_areas.")
+        str, typer.Argument(metavar="CASE", help="A MATPOWER or RAW file, a folder, or two_areas.")
     ],
     tables: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Hours, outages, interfaces or reserves.")
