@@ -109,7 +109,9 @@ class _Case:
             self.note(shunt, "a switched shunt stays at its initial value BINIT", shunt["MODSW"])
 
     def add_area(self, area: Record) -> None:
-        cause = "an area's scheduled interchange (ISW, PDES) is not taken from the file"
+        cause = (
+            "an area's schedule (ISW, PDES) is not held; `emm opf` takes one as the table area_interchange"
+        )
         self.note(area, cause, area["ISW"] or area["PDES"])
 
     def add_generator(self, unit: Record) -> None:

@@ -28,6 +28,7 @@ from emm.reading.yaml_loader import dump_yaml, load_yaml
 
 MATPOWER_FILE, MAT_FILE, RAW_FILE = "case.m", "case.mat", "case.raw"
 _SAME_NETWORK = ("case.yaml", "market.yaml")  # either command takes the network's settings from both
+_WHEELS_OWN = "interchange"  # a table of `emm wheel`, and no misspelling of `area_interchange`
 _COMMANDS = {"case.yaml": "opf", "market.yaml": "market", "wheeling.yaml": "wheel", "dataset.yaml": "run"}
 
 
@@ -110,7 +111,11 @@ class StudyFile:
             for name, given in self._replaced.items()
             if name in tables
         }
-        return find_sources(self.folder, tables, faults, replaced, likeness=0.75, warnings=self.warnings)
+        found: list[Fault] = []
+        sources = find_sources(self.folder, tables, found, replaced, likeness=0.75, warnings=self.warnings)
+        is_shared = self.folder and (self.folder / "wheeling.yaml").is_file() and _WHEELS_OWN not in tables
+        faults += [fault for fault in found if not (is_shared and Path(fault.file).stem == _WHEELS_OWN)]
+        return sources
 
     def matpower(self, settings: StudySettings) -> Source | None:
         """The study's case file, MATPOWER's or PSS/E's, if it has one."""

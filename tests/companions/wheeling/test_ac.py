@@ -64,7 +64,7 @@ def test_a_power_flow_of_the_dispatch_has_the_same_flows_and_losses():
     study = mesh(interchange="entity,net_export_mw\n1,100\n3,-100\n")
     found = solved(study)
     buses, lines = (found[name].query("case == 'with'") for name in ("buses", "lines"))
-    model = ac_model(load_case(study))
+    model = ac_model(load_case("mesh/case.m"))
     output_mva = buses.generation_mw.to_numpy() + 1j * model.units.output_mva.imag
     flow = solve_flow(replace(model, units=replace(model.units, output_mva=output_mva)))
     assert flow.loss_mw == pytest.approx(lines.loss_mw.to_numpy(), abs=1e-4)

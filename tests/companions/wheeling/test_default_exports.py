@@ -38,3 +38,10 @@ def test_a_changed_load_is_as_if_typed_into_the_case():
     changed = exports_and_rate("changed", bus_changes="bus,load_mw\n3,250\n")
     assert changed == pytest.approx(exports_and_rate("typed", load=250), rel=1e-4)
     assert changed != pytest.approx(exports_and_rate("plain"), rel=0.05)
+
+
+def test_a_wheels_interchange_may_share_a_folder_with_an_optimal_power_flow():
+    exports_and_rate("both", interchange="entity,net_export_mw\n1,100\n3,-100\n")
+    Path("both/case.yaml").write_text("description: The same network\n")
+    alone = emm.opf("both/case.m", save=False).tables["buses"]
+    assert emm.opf("both", save=False).tables["buses"].equals(alone)
