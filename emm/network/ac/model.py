@@ -102,7 +102,7 @@ class AcModel:
         """The change in each generator's output, per MW that this one was giving when it was lost."""
         units, is_lost = self.units, np.arange(len(self.units.bus)) == unit
         is_near = self.island[units.bus] == self.island[units.bus[unit]]
-        weight = units.participation * (units.is_running & is_near & ~is_lost)
+        weight = units.participation * ((units.max_mw > units.min_mw) & is_near & ~is_lost)
         return weight / max(weight.sum(), 1e-12) - is_lost
 
     def without_unit(self, unit: int, name: str) -> "AcModel":
@@ -136,6 +136,7 @@ def ac_model(case: Case, hour: Hour | None = None, load_mvar: np.ndarray | None 
     first = buses.reindex(columns=["first_voltage_pu", "first_angle_degrees"]).to_numpy(float)
     first_pu, first_degrees = np.nan_to_num(first, posinf=0, neginf=0).T
     is_running = (hour.offers.max_mw != 0) | (case.offers.max_mw == 0)
+    weights = generators.participation.to_numpy(float)
     arriving_mw = dc_mw * (1 - dc.loss_share) - dc.fixed_loss_mw
     return AcModel(
         label=hour.label,
@@ -159,7 +160,7 @@ def ac_model(case: Case, hour: Hour | None = None, load_mvar: np.ndarray | None 
             max_mw=hour.offers.max_mw,
             min_mvar=generators.min_mvar.to_numpy(float) * is_running,
             max_mvar=generators.max_mvar.to_numpy(float) * is_running,
-            participation=generators.participation.fillna(generators.max_mw.clip(lower=0)).to_numpy(float),
+            participation=np.where(np.isnan(weights), hour.offers.max_mw.clip(min=0), weights),
         ),
     )
 
