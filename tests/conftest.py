@@ -1,6 +1,9 @@
+import gc
 from pathlib import Path
 
 import pytest
+
+gc.set_threshold(50_000)  # by default, collections take a good part of the suite's time
 
 REFERENCE = Path(__file__).resolve().parents[2] / "shared" / "reference"
 
