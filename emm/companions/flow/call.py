@@ -73,7 +73,8 @@ def _cautions(case: Case, tables: dict[str, pd.DataFrame]) -> Iterator[str]:
         past = np.fmax(low - values, values - high)
         if count := (past > _NOTABLE).sum():
             worst = past.idxmax()
-            yield f"{what} is past its limit at {count} of {len(past)}, most at {names[worst]}: {values[worst]:,.4g}"
+            where = f"at {count} of {len(past)}, most at {names[worst]}"
+            yield f"{what} is past its limit {where}: {values[worst]:,.4g}"
     set_points = units[units.voltage_pu > 0].groupby("bus").voltage_pu.nunique()
     for bus in set_points.index[set_points > 1][:1]:
         yield f"The generators of bus {bus} hold different voltages; the last one's is used"
