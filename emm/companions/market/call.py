@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from typing import Any
 
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from emm.companions.market.demand import BuyerStrategy
 from emm.companions.market.doubts import study_doubts
 from emm.companions.market.outputs import market_tables
 from emm.companions.market.page import market_page
@@ -25,7 +27,7 @@ def market(
     study: str | os.PathLike[str] = "load_pocket",
     settings: Mapping[str, Any] | None = None,
     *,
-    strategies: Mapping[str, Strategy] | None = None,
+    strategies: Mapping[str, Strategy | BuyerStrategy] | None = None,
     out: str | os.PathLike[str] | None = None,
     force: bool = False,
     save: bool = True,
@@ -33,21 +35,24 @@ def market(
     """Simulate companies that bid on a network, and the same study with bids at cost.
 
     `study` is a bundled name, a folder, a YAML file or a MATPOWER file. `settings` overrides by dotted name.
-    `strategies` gives companies your own: objects whose method `bid(outlook)` returns an `emm.Bid`.
+    `strategies` gives companies your own: objects whose method `bid(outlook)` returns an `emm.Bid`,
+    or for a demand company pairs of a share of its load and the most that it pays.
     """
     loaded, destination = load_study(study, settings), Destination("market", out, force, save)
-    own = strategies or {}
+    own: Mapping[str, Any] = strategies or {}
     refuse(_strategy_faults(loaded, own))
     sellers = list(loaded.companies["generation"].itertuples())
     chosen = [
         own[row.company] if row.company in own else strategy_of(row, loaded.settings.strategy)
         for row in sellers
     ]
+    buyers = {at: own[name] for at, name in enumerate(loaded.names("demand")) if name in own}
+    unused = deepcopy(buyers)  # they bid in both runs, and may remember
     with threadpool_limits(1):
-        tables = at_cost = market_tables(loaded, Simulation(loaded, chosen).days())
+        tables = at_cost = market_tables(loaded, Simulation(loaded, chosen, buyers).days())
         if own or any((loaded.settings.strategy or row.strategy) != "cost" for row in sellers):
             at_cost = market_tables(
-                loaded, Simulation(loaded, [strategy_of(row, "cost") for row in sellers]).days()
+                loaded, Simulation(loaded, [strategy_of(row, "cost") for row in sellers], unused).days()
             )
         power = tables["market_power"] = market_power(loaded, tables)
     tables["prices"]["at_cost_usd_per_mwh"] = at_cost["prices"].lmp_usd_per_mwh
@@ -72,10 +77,8 @@ def market(
     warnings += [*study_doubts(loaded), *_shortfalls(loaded, tables)]
     if at_cost is not tables:
         warnings += [f"With bids at cost: {warning}" for warning in _shortfalls(loaded, at_cost)]
-    if loaded.case.reserves:
-        warnings.append(
-            "The reserve tables of `emm opf` are not used; the market has its own reserve settings"
-        )
+    if loaded.case.reserves and loaded.settings.reserve_clearing == "in_turn":
+        warnings.append("The reserve tables of `emm opf` are not used without reserve_clearing=with_energy")
     if own:
         warnings.append(
             f"`inputs/` alone does not repeat this study: it lacks your strategy for {', '.join(own)}"
@@ -84,11 +87,15 @@ def market(
     return destination.keep(results, lambda: market_page(loaded, results), loaded.case.inputs)
 
 
-def _strategy_faults(study: MarketStudy, strategies: Mapping[str, Strategy]) -> Iterator[Fault]:
-    names = study.names("generation").tolist()
+def _strategy_faults(
+    study: MarketStudy, strategies: Mapping[str, Strategy | BuyerStrategy]
+) -> Iterator[Fault]:
+    names = [*study.names("generation"), *study.names("demand")]
     for name, strategy in strategies.items():
         if name not in names:
-            yield Fault("strategies", f"{name!r} is no generation company; {suggestion(str(name), names)}")
+            yield Fault(
+                "strategies", f"{name!r} is no generation or demand company; {suggestion(str(name), names)}"
+            )
         if isinstance(strategy, type) or not callable(getattr(strategy, "bid", None)):
             yield Fault(
                 "strategies", f"{name}: found {strategy!r:.60}, expected an object with a method bid(outlook)"

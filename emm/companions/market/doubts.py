@@ -17,6 +17,9 @@ def study_doubts(study: MarketStudy) -> Iterator[str]:
         idle = companies[~companies.index.isin(has)]
         what = "owns no unit" if kind == "generation" else "serves no consumer"
         yield from doubt(files[table], idle, "company", f"{{company}} {what}, so its row has no effect")
+    for table in ("surprises", "signed_contracts"):
+        late = frames[table][frames[table].first_hour > 24 * study.days]
+        yield from doubt(files[table], late, "first_hour", "{first_hour} is after the study's last hour")
     units = frames["units"]
     units = units.assign(max_mw=units.generator.map(frames["generators"].set_index("generator").max_mw))
     cause = "{ramp_mw_per_hour:g} is tiny for a unit of {max_mw:,.6g} MW; check that it is in MW per hour"

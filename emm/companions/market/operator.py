@@ -1,15 +1,16 @@
 """The system operator clears each hour with the optimal power flow, within the units' limits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from emm.companions.market.bids import Bids
 from emm.companions.market.commitment import Fleet, Status
 from emm.companions.market.events import Conditions
+from emm.companions.market.reserve_offers import at_load, curve_price, curve_worth_usd, offers_on_curve
 from emm.companions.market.study import MarketStudy
 from emm.network.clearing import Cleared, Clearing, Rules
-from emm.network.grid import Offers, joined, single_blocks
+from emm.network.grid import Offers, Reserves, joined, single_blocks
 from emm.network.program import Hour
 
 VOLL = 10_000  # $/MWh
@@ -27,6 +28,7 @@ class Dispatch:
     served_mw: np.ndarray  # by consumer
     is_on: np.ndarray  # by unit
     starts: np.ndarray
+    switching_usd: np.ndarray  # the cost of starts and stops
     can_start: np.ndarray
     output_mw: np.ndarray
     delivered_mw: np.ndarray  # less what is spilled
@@ -51,19 +53,29 @@ class Operator:
         self.fleet = Fleet(study.units, case.offers.min_mw)
         # Shedding and spilling cost far more than any bid. The cap then limits what is paid.
         self._last_resort = max(VOLL, 2 * self.settings.price_cap)
-        self._clearing = Clearing(case.network, case.dc_lines, case.interfaces, Rules(voll=self._last_resort))
-        buyers = study.companies["demand"].iloc[study.served_by["demand"]]
-        self._share = study.consumers.share.to_numpy()
-        self._flexible = np.flatnonzero(buyers.flexible_share > 0)
-        self._flexible_share = (buyers.flexible_share.to_numpy() * self._share)[self._flexible]
-        self._limit = buyers.limit_usd_per_mwh.to_numpy()[self._flexible]
+        rules = Rules(
+            voll=self._last_resort,
+            emergency_factor=self.settings.emergency_factor,
+            losses=self.settings.losses,
+            overload_usd_per_mwh=self.settings.overload_usd_per_mwh,
+        )
+        self._clearing = Clearing(case.network, case.dc_lines, case.interfaces, rules)
 
-    def clear(self, conditions: Conditions, hour: int, offers: Offers, load_factor: float = 1) -> Cleared:
+    def clear(
+        self,
+        conditions: Conditions,
+        hour: int,
+        offers: Offers,
+        load_factor: float = 1,
+        reserves: Reserves | None = None,
+    ) -> Cleared:
         """Flexible load bids to buy, after the units."""
-        load_mw, bus = conditions.load_mw[hour] * load_factor, self.study.consumer_bus[self._flexible]
-        if len(bus):
-            mw = load_mw[bus].clip(0) * self._flexible_share
-            offers = joined([offers, single_blocks(bus, min_mw=-mw, block_mw=mw, usd_per_mwh=self._limit)])
+        load_mw, blocks = conditions.load_mw[hour] * load_factor, conditions.blocks
+        self._clearing.reserves = reserves and at_load(reserves, load_mw)
+        if len(blocks.consumer):
+            bus, mw = self.study.consumer_bus[blocks.consumer], conditions.flexible_mw[hour] * load_factor
+            limit = blocks.limit_usd_per_mwh[hour]
+            offers = joined([offers, single_blocks(bus, min_mw=-mw, block_mw=mw, usd_per_mwh=limit)])
             load_mw = load_mw - np.bincount(bus, mw, len(load_mw))
         label = f"{self.study.case.name}, hour {conditions.first_hour + hour}"
         return self._clearing.solve(Hour(label, load_mw, offers, conditions.lines_out[hour]))
@@ -76,7 +88,7 @@ class Operator:
         self, bids: Bids, hour: int, is_on: np.ndarray, may_start: np.ndarray, may_stop: bool = False
     ) -> Offers:
         """Without ramps, and as if units could be partly on."""
-        from_zero = np.where(may_start & ~is_on, self._start_price(bids, hour), np.nan)
+        from_zero = np.where(may_start & ~is_on, self._start_price(bids, hour, self.fleet.start_usd), np.nan)
         if may_stop:
             from_zero = np.where(is_on, bids.first_price[hour], from_zero)
         takes_part = is_on | may_start
@@ -89,21 +101,48 @@ class Operator:
         )
 
     def hour_usd(
-        self, bids: Bids, hour: int, cleared: Cleared, is_on: np.ndarray, low_mw: np.ndarray
+        self,
+        conditions: Conditions,
+        bids: Bids,
+        hour: int,
+        cleared: Cleared,
+        is_on: np.ndarray,
+        low_mw: np.ndarray,
     ) -> float:
-        """The bids of the units that are on, with the cost of what is shed, spilled or not bought."""
+        """The bids of the units that are on, with the cost of what is shed, spilled, overloaded or not bought."""
         delivered_mw, flexible_mw = np.split(cleared.output_mw, [len(is_on)])
         output_mw = np.maximum(delivered_mw, low_mw)
         unmet_mw = cleared.shed_mw.sum() + (output_mw - delivered_mw) @ is_on
         bid_usd = bids.as_bid(output_mw)[hour] @ is_on
-        return float(bid_usd + self._last_resort * unmet_mw + flexible_mw @ self._limit)
+        usd = bid_usd + self._last_resort * unmet_mw + flexible_mw @ conditions.blocks.limit_usd_per_mwh[hour]
+        usd += (self.settings.overload_usd_per_mwh or 0) * cleared.overload_mw.sum()
+        if (curve := self.study.case.reserves) and len(cleared.zone_mw):
+            usd += curve_price(self.study, bids, is_on)[hour, curve.unit] @ cleared.reserve_mw
+            usd -= curve_worth_usd(at_load(curve, conditions.load_mw[hour]), cleared.zone_mw)
+        return float(usd)
 
-    def dispatch(self, status: Status, conditions: Conditions, bids: Bids, plan: np.ndarray) -> Dispatch:
-        """Hour after hour. Units stay on, or start if they have time, off the plan where that is cheaper."""
+    def dispatch(
+        self,
+        status: Status,
+        conditions: Conditions,
+        bids: Bids,
+        plan: np.ndarray,
+        most_mw: np.ndarray | None = None,
+    ) -> Dispatch:
+        """Hour after hour. Units stay on, or start if they have time, off the plan where that is cheaper.
+
+        `most_mw`, by (hour, unit), is all that the operator may call on.
+        """
         count, every_cleared, every_offer, rows = len(status.is_on), [], [], []
         notice_minutes = _NOTICE_MINUTES
         for hour in range(24):
             position = self._position(status, conditions, bids, plan, hour, notice_minutes)
+            if most_mw is not None:
+                position = replace(
+                    position,
+                    can_start=position.can_start & (most_mw[hour] > RUNS_MW),
+                    high_mw=np.clip(most_mw[hour], position.low_mw, position.high_mw),
+                )
             is_on, offers, cleared = self._clear_with_starts(position, conditions, bids, hour)
             delivered_mw = cleared.output_mw[:count]
             output_mw = np.maximum(delivered_mw, position.low_mw) * is_on
@@ -112,9 +151,11 @@ class Operator:
             rows.append(
                 {
                     "price": self.capped(cleared.price),
-                    "served_mw": self._served_mw(conditions.load_mw[hour], cleared, count),
+                    "served_mw": self._served_mw(conditions, hour, cleared),
                     "is_on": is_on,
                     "starts": is_on & ~status.is_on & self.settings.commitment,
+                    "switching_usd": self.fleet.switching_usd(status, is_on, conditions.is_working[hour])
+                    * self.settings.commitment,
                     "can_start": position.can_start & ~is_on,
                     "output_mw": output_mw,
                     "delivered_mw": delivered_mw,
@@ -145,11 +186,14 @@ class Operator:
             status.is_on | (fleet.start_minutes <= notice_minutes)
         )
         fits_load = low_mw <= conditions.load_mw[hour].sum() - low_mw @ is_on
+        start_usd = fleet.start_after(status.hours)
         return _Position(
             is_on=is_on,
             can_start=~is_on & is_offered & has_time & fits_load,
-            start_price=np.where(status.is_on, bids.mean_price[hour], self._start_price(bids, hour)),
-            start_usd=~status.is_on * fleet.start_usd / fleet.up_hours,
+            start_price=np.where(
+                status.is_on, bids.mean_price[hour], self._start_price(bids, hour, start_usd)
+            ),
+            start_usd=~status.is_on * (start_usd + fleet.stop_usd) / fleet.up_hours,
             low_mw=low_mw,
             high_mw=np.maximum(np.minimum(high_mw, bids.offered_mw[hour]), low_mw),
         )
@@ -162,7 +206,7 @@ class Operator:
         best = self._clear_calling(position, waiting, conditions, bids, hour)
 
         def usd(is_on: np.ndarray, _: Offers, cleared: Cleared) -> float:
-            running_usd = self.hour_usd(bids, hour, cleared, is_on, position.low_mw)
+            running_usd = self.hour_usd(conditions, bids, hour, cleared, is_on, position.low_mw)
             return running_usd + position.start_usd @ (is_on & ~position.is_on)
 
         untried = waiting & ((position.start_usd > 0) | bids.is_lumpy)
@@ -183,8 +227,8 @@ class Operator:
         self, position: _Position, can_start: np.ndarray, conditions: Conditions, bids: Bids, hour: int
     ) -> tuple[np.ndarray, Offers, Cleared]:
         """Units that can start offer from zero. If any is taken, the hour clears again with it on."""
-        is_on = position.is_on
-        for waiting in (can_start, np.zeros_like(is_on)):
+        is_on, waiting = position.is_on, can_start
+        while True:
             takes_part = is_on | waiting
             offers = bids.offers(
                 hour,
@@ -193,23 +237,26 @@ class Operator:
                 from_zero=np.where(waiting, position.start_price, np.nan),
                 floor=-self._last_resort,
             )
-            cleared = self.clear(conditions, hour, offers)
+            reserves = offers_on_curve(
+                self.study, bids, hour, is_on, position.low_mw, position.high_mw * takes_part
+            )
+            cleared = self.clear(conditions, hour, offers, reserves=reserves)
             called = waiting & (cleared.output_mw[: len(is_on)] > 1e-9)
             if not called.any():
-                break
-            is_on = is_on | called
-        return is_on, offers, cleared
+                return is_on, offers, cleared
+            # The others stay in a joint clearing, where they may hold reserve while off.
+            is_on, waiting = is_on | called, waiting & ~called & bool(reserves)
 
-    def _start_price(self, bids: Bids, hour: int) -> np.ndarray:
-        """The mean bid at full output, with the start spread over the shortest run."""
-        start = self.fleet.start_usd / (self.fleet.up_hours * np.maximum(bids.offered_mw[hour], 1e-9))
+    def _start_price(self, bids: Bids, hour: int, start_usd: np.ndarray) -> np.ndarray:
+        """The mean bid at full output, with the start and stop spread over the shortest run."""
+        start = (start_usd + self.fleet.stop_usd) / (
+            self.fleet.up_hours * np.maximum(bids.offered_mw[hour], 1e-9)
+        )
         return np.minimum(bids.mean_price[hour] + start, bids.cap)
 
-    def _served_mw(self, load_mw: np.ndarray, cleared: Cleared, count: int) -> np.ndarray:
+    def _served_mw(self, conditions: Conditions, hour: int, cleared: Cleared) -> np.ndarray:
         """Shedding falls on a bus's firm load alike."""
-        bus = self.study.consumer_bus
-        mw = load_mw[bus] * self._share
-        mw[self._flexible] -= load_mw[bus[self._flexible]].clip(0) * self._flexible_share
+        bus, consumer = self.study.consumer_bus, conditions.blocks.consumer
+        mw = conditions.consumers_mw[hour] - np.bincount(consumer, conditions.flexible_mw[hour], len(bus))
         mw *= 1 - cleared.shed_mw[bus] / np.maximum(np.bincount(bus, mw)[bus], 1e-9)
-        mw[self._flexible] -= cleared.output_mw[count:]
-        return mw
+        return mw - np.bincount(consumer, cleared.output_mw[len(self.study.unit_owner) :], len(bus))

@@ -43,10 +43,19 @@ def _daily(study: MarketStudy, day: Day) -> Columns:
                 for name, values in day.bids.terms.items()
             },
         },
+        "consumption": {
+            **{
+                name: study.consumers[name].to_numpy(object) for name in ("consumer", "bus", "consumer_class")
+            },
+            "load_mwh": day.actual.consumers_mw.sum(axis=0),
+            "served_mwh": day.dispatch.served_mw.sum(axis=0),
+        },
         "contracts": {
             "round": np.array([contract.round for contract in contracts], int),
             "seller": study.names("generation")[[contract.seller for contract in contracts]],
             "buyer": study.names("demand")[[contract.buyer for contract in contracts]],
+            "first_hour": np.array([contract.first_hour for contract in contracts], int),
+            "last_hour": np.array([contract.last_hour for contract in contracts], int),
             "mwh": [contract.mw.sum() for contract in contracts],
             "usd_per_mwh": [contract.usd_per_mwh for contract in contracts],
         },
@@ -90,7 +99,11 @@ def _hourly(study: MarketStudy, day: Day, settled: Settlement, hour: int) -> Col
             "held_mw": [reserve.held_mw[hour].sum() for reserve in reserves],
             "price_usd_per_mwh": [reserve.price[hour] for reserve in reserves],
         },
-        "lines": {"line": np.array(network.lines, object), "flow_mw": cleared.flow_mw},
+        "lines": {
+            "line": np.array(network.lines, object),
+            "flow_mw": cleared.flow_mw,
+            "loss_mw": cleared.loss_mw,
+        },
         "binding": binding_columns(study.case, cleared),
     }
 

@@ -44,7 +44,7 @@ class _Planner:
         fleet, bids, status = self.operator.fleet, self.bids, self.status
         may_start = self.can_run & (status.is_on | (np.arange(24)[:, None] >= fleet.locked_hours(status)))
         hours = [self._wanted(hour, may_start[hour]) for hour in range(24)]
-        plan, untried = self._schedule(hours), bids.is_lumpy | (fleet.start_usd > 0)
+        plan, untried = self._schedule(hours), bids.is_lumpy | (fleet.cold_start_usd + fleet.stop_usd > 0)
         while True:
             wanted, _, output_mw = map(np.array, zip(*hours, strict=True))
             added = wanted & ~self.chosen & untried
@@ -67,13 +67,17 @@ class _Planner:
         return self.operator.fleet.schedule(self.status, surplus, self.can_run, self.needed | wanted)
 
     def _usd(self, plan: np.ndarray, hours: list[int]) -> float:
-        """The day's starts, and the bids for some of its hours."""
-        starts = plan[:24] & ~np.vstack([self.status.is_on, plan[:23]])
-        usd = float(starts.sum(axis=0) @ self.operator.fleet.start_usd)
+        """The day's starts and stops, and the bids for some of its hours."""
+        status, usd = self.status, 0.0
+        for is_on, is_working in zip(plan, self.conditions.is_working, strict=False):
+            usd += self.operator.fleet.switching_usd(status, is_on, is_working).sum()
+            status = status.then(is_on, status.output_mw)
         for hour in hours:
             is_on = plan[hour] & self.conditions.is_working[hour]
             cleared = self._trial(hour, is_on, np.zeros_like(is_on))
-            usd += self.operator.hour_usd(self.bids, hour, cleared, is_on, self.bids.least_mw[hour])
+            usd += self.operator.hour_usd(
+                self.conditions, self.bids, hour, cleared, is_on, self.bids.least_mw[hour]
+            )
         return usd
 
     def _trial(self, hour: int, is_on: np.ndarray, may_start: np.ndarray) -> Cleared:

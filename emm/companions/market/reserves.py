@@ -1,4 +1,4 @@
-"""The four reserve markets, cleared in turn from the capacity that the energy market leaves."""
+"""The reserve markets: four classes, in turn, from what energy leaves; or zones that cleared with energy."""
 
 from dataclasses import dataclass, replace
 
@@ -8,23 +8,10 @@ from emm.arrays import ratio
 from emm.companions.market.bids import Bids
 from emm.companions.market.events import Conditions
 from emm.companions.market.operator import VOLL, Dispatch
+from emm.companions.market.reserve_offers import PRODUCTS, curve_price, reach_mw, reserve_price
 from emm.companions.market.study import MarketStudy
+from emm.network.grid import Reserves
 from emm.reliability.reserve_curve import SHOCK_OVER_LOAD, ReserveCurve
-
-
-@dataclass(frozen=True)
-class Product:
-    minutes: int  # to respond
-    must_be_on: bool
-    cost_multiple: float  # of spinning reserve's cost; an assumption
-
-
-PRODUCTS = {
-    "regulation": Product(minutes=5, must_be_on=True, cost_multiple=2.0),
-    "spinning": Product(minutes=10, must_be_on=True, cost_multiple=1.0),
-    "non_spinning": Product(minutes=10, must_be_on=False, cost_multiple=0.5),
-    "replacement": Product(minutes=60, must_be_on=False, cost_multiple=0.25),
-}
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,17 +25,14 @@ class Reserve:
 def clear_reserves(
     study: MarketStudy, conditions: Conditions, bids: Bids, schedule: Dispatch
 ) -> dict[str, Reserve]:
-    units, cleared = study.units, {}
+    if study.case.reserves and study.settings.reserve_clearing == "with_energy":
+        return _on_curve(study, study.case.reserves, bids, schedule)
+    cleared = {}
     spare_mw = ((bids.offered_mw - schedule.output_mw) * (schedule.is_on | schedule.can_start)).clip(0)
     taken_mw = np.zeros_like(spare_mw)
-    for name, product in PRODUCTS.items():
-        ramped_mw = units["ramp_mw_per_hour"] * product.minutes / 60
-        starts_in_time = (units["start_minutes"] <= product.minutes) & (not product.must_be_on)
-        reach_mw = np.where(schedule.is_on, ramped_mw, np.maximum(ramped_mw, bids.least_mw) * starts_in_time)
-        offer_mw = (np.minimum(reach_mw, spare_mw) - taken_mw).clip(0)
-        offer_price = np.minimum(
-            bids.terms["cost_factor"] * units["reserve_usd_per_mwh"] * product.cost_multiple, bids.cap
-        )
+    for name in PRODUCTS:
+        most_mw = np.minimum(reach_mw(study, name, schedule.is_on, bids.least_mw), spare_mw)
+        offer_mw, offer_price = (most_mw - taken_mw).clip(0), reserve_price(study, bids, name)
         required_mw = getattr(study.settings.reserves, name) * conditions.load_mw.sum(axis=1).clip(0)
         held_mw = _cheapest_first(offer_mw, offer_price, required_mw)
         price = (offer_price * (held_mw > 1e-6)).max(axis=1)
@@ -59,6 +43,19 @@ def clear_reserves(
     held_share = ratio(taken_mw.sum(axis=1), conditions.load_mw.sum(axis=1).clip(0))
     value = np.minimum(ReserveCurve(SHOCK_OVER_LOAD, VOLL).price(held_share), bids.cap)
     return {name: _with_scarcity(reserve, value) for name, reserve in cleared.items()}
+
+
+def _on_curve(study: MarketStudy, curve: Reserves, bids: Bids, dispatch: Dispatch) -> dict[str, Reserve]:
+    """By zone: what its own units hold. A curve has no fixed requirement to fall short of."""
+    offer_price, zones = curve_price(study, bids, dispatch.is_on), {}
+    for zone, name in enumerate(curve.zones):
+        held_mw = np.zeros_like(offer_price)
+        held_mw[:, curve.unit] = [hour.reserve_mw * (curve.offer_zone == zone) for hour in dispatch.cleared]
+        price = np.array([hour.zone_price[zone] for hour in dispatch.cleared]).clip(0, bids.cap)
+        zones[name] = Reserve(
+            required_mw=held_mw.sum(axis=1), price=price, held_mw=held_mw, offer_price=offer_price
+        )
+    return zones
 
 
 def _with_scarcity(reserve: Reserve, value: np.ndarray) -> Reserve:

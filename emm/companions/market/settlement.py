@@ -45,7 +45,7 @@ def settle(study: MarketStudy, day: Day) -> Settlement:
     """Sums are by (hour, unit), unless they say otherwise."""
     dispatch, costs = day.dispatch, study.case.offers
     ledger, owner = _Ledger(day.actual.first_hour), study.names("generation")[study.unit_owner]
-    load_share = study.consumers_mw(day.actual.load_mw).clip(0) + 1e-12  # (hour, consumer)
+    load_share = day.actual.consumers_mw.clip(0) + 1e-12  # (hour, consumer)
     load_share /= load_share.sum(axis=1, keepdims=True)
 
     if study.settings.payment == "nodal":
@@ -58,8 +58,10 @@ def settle(study: MarketStudy, day: Day) -> Settlement:
         buyers_price, unrecovered_usd = _mean_price(day, energy_usd)
     reserve_usd = _pay_reserves(study, day, ledger, owner)
     cost_usd = running_cost(costs, dispatch.output_mw) * dispatch.is_on
-    cost_usd += dispatch.starts * study.units["start_usd"]
-    make_whole_usd = _make_whole(day, cost_usd - energy_usd - reserve_usd)
+    cost_usd += dispatch.switching_usd
+    # The stop that ends a call comes after it, so it is counted with the start.
+    to_stop_usd = dispatch.starts * study.units["stop_usd"]
+    make_whole_usd = _make_whole(day, cost_usd + to_stop_usd - energy_usd - reserve_usd)
     off_schedule_usd = _off_schedule(day, costs.bus)
     ledger.add(OPERATOR, owner, "energy", energy_usd)
     ledger.add(OPERATOR, owner, "make_whole", make_whole_usd)
@@ -129,12 +131,14 @@ def _charge_buyers(
 def _congestion_rent(study: MarketStudy, day: Day) -> np.ndarray:
     """From each line's flow and the prices at its ends, so that the operator's balance is a real check."""
     network, dc, price = study.case.network, study.case.dc_lines, day.dispatch.price
-    flow_mw, dc_mw = (
-        np.array([getattr(hour, name) for hour in day.dispatch.cleared]) for name in ("flow_mw", "dc_flow_mw")
+    flow_mw, loss_mw, dc_mw = (
+        np.array([getattr(hour, name) for hour in day.dispatch.cleared])
+        for name in ("flow_mw", "loss_mw", "dc_flow_mw")
     )
     arriving_mw = dc_mw * (1 - dc.loss_share) - dc.fixed_loss_mw
     on_dc_lines = arriving_mw * price[:, dc.to_bus] - dc_mw * price[:, dc.from_bus]
     on_ac_lines = flow_mw * (price[:, network.to_bus] - price[:, network.from_bus])
+    on_ac_lines -= loss_mw * (price[:, network.to_bus] + price[:, network.from_bus]) / 2
     return on_ac_lines.sum(axis=1) + on_dc_lines.sum(axis=1)
 
 

@@ -1,7 +1,7 @@
 """How generation companies bid."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -14,7 +14,8 @@ class Bid:
     """Each block is bid at `cost_factor × cost + forecast_factor × forecast price + fixed_usd_per_mwh`.
 
     The last `top_share` of each unit's offer is bid at `top_usd_per_mwh` or more, and `withheld_share` of its
-    capacity is not offered. Each field is a number, or an array that broadcasts to (24 hours, own units).
+    capacity is not offered. The last four fields add to its offers of reserve.
+    Each field is a number, or an array that broadcasts to (24 hours, own units).
     """
 
     cost_factor: float | np.ndarray = 1.0
@@ -23,6 +24,10 @@ class Bid:
     top_share: float | np.ndarray = 0.0
     top_usd_per_mwh: float | np.ndarray = 0.0
     withheld_share: float | np.ndarray = 0.0
+    regulation_usd_per_mwh: float | np.ndarray = 0.0
+    spinning_usd_per_mwh: float | np.ndarray = 0.0
+    non_spinning_usd_per_mwh: float | np.ndarray = 0.0
+    replacement_usd_per_mwh: float | np.ndarray = 0.0
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -38,6 +43,7 @@ class Outlook:
     profits_usd: list[float]
     random: np.random.Generator
     replay: Callable[[Bid], np.ndarray] | None
+    contracted_mw: np.ndarray = field(default_factory=lambda: np.zeros(24))
 
 
 class Strategy(Protocol):
@@ -58,6 +64,7 @@ _PRESETS = {
     "hockey_stick": Bid(top_share=0.1, top_usd_per_mwh=500),
     "withholding": Bid(withheld_share=0.15),
 }
+REPLAYED_HOURS = 4  # of the 24; each costs a clearing for every bid that is tried
 _FORMS = ("markup", "hockey_stick", "withholding")
 # The learner's figures are all assumptions.
 _MOST_WITHHELD = 0.2  # what could pass for outages
@@ -85,38 +92,92 @@ class Learner:
             best = _LEAST_GAIN * abs(kept.mean()) + 1e-6
             for trial in trials:
                 gain = outlook.replay(_bid_of(*trial, outlook)) - kept
-                if (utility := gain.mean() - self.risk_aversion * gain.std() / 2) > best:
+                if (utility := _utility(gain, self.risk_aversion)) > best:
                     best, (self.form, self.boldness) = utility, trial
         return _bid_of(self.form, self.boldness, outlook)
 
     def _trials(self, random: np.random.Generator) -> list[tuple[str, float]]:
         """Other bids, as form and boldness: two bolder, two milder, and sometimes one of another form."""
-        reach = 1 - self.risk_aversion / 2
-        small, large = np.exp(reach * np.array([random.uniform(*_SMALL_STEP), random.uniform(*_LARGE_STEP)]))
+        small, large = _steps(random, self.risk_aversion)
         trials = [(self.form, max(self.boldness * step, 1)) for step in (small, large, 1 / small, 1 / large)]
-        if random.random() < reach / 2:
+        if random.random() < (1 - self.risk_aversion / 2) / 2:
             other = str(random.choice([form for form in _FORMS if form != self.form]))
             trials.append((other, self.boldness * small))
         return [trial for trial in dict.fromkeys(trials) if trial != (self.form, self.boldness)]
 
 
+class FineLearner:
+    """Learns a mark-up for each unit, each quarter of the day, or both. Its replay has an hour of each quarter.
+
+    It tries all its units together, since one alone may only lose its sales to another; and then each.
+    """
+
+    def __init__(self, risk_aversion: float, *, by_unit: bool, by_time: bool) -> None:
+        self.risk_aversion, self.by_unit, self.by_time = risk_aversion, by_unit, by_time
+        self.boldness = np.ones((REPLAYED_HOURS, 1))  # (quarter, unit)
+
+    def bid(self, outlook: Outlook) -> Bid:
+        def bid_at(boldness: np.ndarray) -> Bid:
+            return _markup(np.repeat(boldness, 24 // REPLAYED_HOURS, axis=0), outlook)
+
+        if outlook.replay:
+            count = len(outlook.units)
+            small, large = _steps(outlook.random, self.risk_aversion)
+            kept = outlook.replay(bid_at(self.boldness))
+            for units in [np.ones(count), *(np.eye(count) if self.by_unit and count > 1 else [])]:
+                before = self.boldness
+                for step in (small, large, 1 / small, 1 / large):
+                    trial = np.maximum(before * step**units, 1)
+                    profit = outlook.replay(bid_at(trial))
+                    is_better = self._is_better(profit - kept, kept)
+                    self.boldness = np.where(is_better[:, None], trial, self.boldness)
+                    kept = np.where(is_better, profit, kept)
+        return bid_at(self.boldness)
+
+    def _is_better(self, gain: np.ndarray, kept: np.ndarray) -> np.ndarray:
+        """By quarter."""
+        if self.by_time:
+            return gain > _LEAST_GAIN * abs(kept) + 1e-6
+        return np.full(len(gain), _utility(gain, self.risk_aversion) > _LEAST_GAIN * abs(kept.mean()) + 1e-6)
+
+
+def _utility(gain: np.ndarray, risk_aversion: float) -> float:
+    return gain.mean() - risk_aversion * gain.std() / 2
+
+
+def _steps(random: np.random.Generator, risk_aversion: float) -> np.ndarray:
+    """A small and a large multiple of boldness."""
+    reach = 1 - risk_aversion / 2
+    return np.exp(reach * np.array([random.uniform(*_SMALL_STEP), random.uniform(*_LARGE_STEP)]))
+
+
+def _markup_usd_per_mwh(boldness: float | np.ndarray, cost: np.ndarray) -> np.ndarray:
+    return np.minimum((boldness - 1) * np.maximum(abs(cost), _LEAST_BASE_USD_PER_MWH), MOST_USD_PER_MWH)
+
+
+def _markup(boldness: float | np.ndarray, outlook: Outlook) -> Bid:
+    cost = outlook.cost_usd_per_mwh
+    is_cheap = cost < _LEAST_BASE_USD_PER_MWH
+    factor = np.where(is_cheap, 1, np.minimum(boldness, _MOST_COST_FACTOR))
+    return Bid(cost_factor=factor, fixed_usd_per_mwh=_markup_usd_per_mwh(boldness, cost) * is_cheap)
+
+
 def _bid_of(form: str, boldness: float, outlook: Outlook) -> Bid:
     """A boldness of 1 is about cost."""
     cost = outlook.cost_usd_per_mwh
-    markup = np.minimum((boldness - 1) * np.maximum(abs(cost), _LEAST_BASE_USD_PER_MWH), MOST_USD_PER_MWH)
     if form == "markup":
-        is_cheap = cost < _LEAST_BASE_USD_PER_MWH
-        factor = np.where(is_cheap, 1, min(boldness, _MOST_COST_FACTOR))
-        return Bid(cost_factor=factor, fixed_usd_per_mwh=markup * is_cheap)
+        return _markup(boldness, outlook)
     if form == "withholding":
         return Bid(withheld_share=min(1 - 1 / boldness, _MOST_WITHHELD))
-    top_price = np.clip(cost.clip(0) + markup, 0, MOST_USD_PER_MWH)
+    top_price = np.clip(cost.clip(0) + _markup_usd_per_mwh(boldness, cost), 0, MOST_USD_PER_MWH)
     return Bid(top_share=_TOP_SHARE, top_usd_per_mwh=top_price)
 
 
 def strategy_of(company: Any, instead: str | None) -> Strategy:
     """From a row of `generation_companies`."""
     name = instead or company.strategy
+    if name == "learner" and (by := company.learns_by) != "company":
+        return FineLearner(company.risk_aversion, by_unit="unit" in by, by_time="time" in by)
     if name == "learner":
         return Learner(company.risk_aversion)
     cells = {} if instead else {column.name: getattr(company, column.name) for column in BID_COLUMNS}

@@ -2,16 +2,17 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from emm.companions.market.checks import row_and_rule_faults
 from emm.companions.market.tables import BID_COLUMNS, INPUTS, OPERATOR, REGULATOR, TABLES, MarketSettings
 from emm.errors import Fault, refuse
 from emm.network.case import Case, read_case
-from emm.network.grid import placed, positions
+from emm.network.grid import Offers, placed, positions
 from emm.network.program import Hour
 from emm.network.study_file import StudyFile
 from emm.network.tables import STUDY_TABLES
@@ -53,9 +54,6 @@ class MarketStudy:
     def by_bus(self, by_consumer: np.ndarray) -> np.ndarray:
         return by_consumer @ placed(self.consumer_bus, len(self.case.network.buses)).T
 
-    def consumers_mw(self, load_mw: np.ndarray) -> np.ndarray:
-        return load_mw[..., self.consumer_bus] * self.consumers.share.to_numpy()
-
 
 def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | None) -> MarketStudy:
     file = StudyFile(study, INPUTS.file_name)
@@ -72,6 +70,8 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     units = units.iloc[positions(generators.generator, units.generator)].reset_index(drop=True)
     units["start_usd"] = units.start_usd.fillna(generators.get("start_usd", 0))
     units["ramp_mw_per_hour"] = units.ramp_mw_per_hour.fillna(_NO_RAMP_LIMIT_MW)
+    units["cold_start_usd"] = units.cold_start_usd.fillna(units.start_usd)
+    case = replace(case, offers=_with_fuel(case.offers, units, frames["fuels"]))
     units["company"] = _or_by_area(units.company, "generation", generators.bus.map(area))
     loaded = buses.bus[(buses.load_mw != 0) | (buses.shunt_mw != 0)]
     consumers = _with_defaults("consumers", frames["consumers"], loaded, "bus")
@@ -85,7 +85,8 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
     companies = {
         kind: _with_defaults(f"{kind}_companies", frames[f"{kind}_companies"], named[kind]) for kind in named
     }
-    refuse(_faults(case, settings, str(file.path), companies, consumers))
+    path = str(file.path)
+    refuse([*_faults(case, settings, path, companies, consumers), *row_and_rule_faults(case, settings, path)])
 
     consumers["share"] /= consumers.groupby("bus").share.transform("sum")
     has_shape = len(frames["load_factors"]) > 0
@@ -102,6 +103,17 @@ def load_study(study: str | os.PathLike[str], overrides: Mapping[str, Any] | Non
         unit_owner=served_by.pop("generation"),
         consumer_bus=positions(consumers.bus, buses.bus),
         served_by=served_by,
+    )
+
+
+def _with_fuel(offers: Offers, units: pd.DataFrame, fuels: pd.DataFrame) -> Offers:
+    """`cost of a MWh = the generator's own + heat rate × fuel price`"""
+    price = units.fuel.map(fuels.set_index("fuel").usd_per_mmbtu).to_numpy(float)
+    fuel_usd_per_mwh = np.nan_to_num(units.heat_rate_mmbtu_per_mwh.to_numpy(float) * price)
+    return replace(
+        offers,
+        min_usd_per_hour=offers.min_usd_per_hour + fuel_usd_per_mwh * offers.min_mw,
+        usd_per_mwh=offers.usd_per_mwh + fuel_usd_per_mwh[offers.unit],
     )
 
 

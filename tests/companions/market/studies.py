@@ -36,3 +36,11 @@ def one_day(settings=None, strategies=None, **tables):
 def paid(study, hour=1):
     payments = study.tables["settlements"].query("hour == @hour")
     return payments.set_index(["payer", "payee", "kind"]).usd.to_dict()
+
+
+def assert_operator_balances(study):
+    payments = study.tables["settlements"]
+    received, spent = (
+        payments[payments[party] == "operator"].groupby("hour").usd.sum() for party in ("payee", "payer")
+    )
+    assert spent.abs().max() > 1e4 and received.sub(spent, fill_value=0).abs().max() < 0.01

@@ -114,7 +114,7 @@ def test_a_unit_that_the_operator_needs_is_made_whole():
 def test_the_three_forecasts():
     def day(number, load_mw):
         return Conditions(
-            number, np.full((24, 1), load_mw), np.full((24, 1), 100), np.ones((24, 1), bool), []
+            number, np.full((24, 1), load_mw), np.full((24, 1), 100), np.ones((24, 1), bool), [], None, None
         )
 
     history = PriceHistory()

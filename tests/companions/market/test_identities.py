@@ -118,23 +118,30 @@ def test_commitment_earns_as_much_as_a_mixed_integer_program(seed):
         random.uniform(0, 60, count),
     )
     units = {"min_up_hours": up, "min_down_hours": down, "start_usd": start_usd}
+    stop_usd = random.uniform(0, 20, count)
+    units |= {"cold_start_usd": start_usd + 25, "cold_after_hours": down + 3, "stop_usd": stop_usd}
     fleet = Fleet(
         units | {"ramp_mw_per_hour": np.ones(count), "start_minutes": np.ones(count)}, np.ones(count)
     )
     surplus, every = random.normal(0, 20, (24, count)), np.ones((24, count), bool)
     plan = fleet.schedule(Status(~every[0], np.full(count, 99), np.zeros(count)), surplus, every, ~every)
     one, none = np.eye(hours), np.zeros((hours, hours))
-    for g in range(count):  # the variables are on, start and stop
+    for g in range(count):  # the variables are on, start, stop and warm start
+        just_stopped = np.tri(hours, k=-1) - np.tri(hours, k=-down[g] - 3)
         rows = [
-            LinearConstraint(np.hstack([one - np.eye(hours, k=-1), -one, one]), 0, 0),
-            LinearConstraint(np.hstack([-one, np.tri(hours) - np.tri(hours, k=-up[g]), none]), ub=0),
-            LinearConstraint(np.hstack([one, none, np.tri(hours) - np.tri(hours, k=-down[g])]), ub=1),
+            LinearConstraint(np.hstack([one - np.eye(hours, k=-1), -one, one, none]), 0, 0),
+            LinearConstraint(np.hstack([-one, np.tri(hours) - np.tri(hours, k=-up[g]), none, none]), ub=0),
+            LinearConstraint(np.hstack([one, none, np.tri(hours) - np.tri(hours, k=-down[g]), none]), ub=1),
+            LinearConstraint(np.hstack([none, -one, none, one]), ub=0),
+            LinearConstraint(np.hstack([none, none, -just_stopped, one]), ub=0),
         ]
         value = np.tile(surplus[:, g], 2)
-        cost = np.concatenate([-value, np.full(hours, start_usd[g]), np.zeros(hours)])
+        cost = np.concatenate([-value, np.repeat([start_usd[g] + 25, stop_usd[g], -25], hours)])
         best = -milp(cost, constraints=rows, integrality=1, bounds=(0, 1)).fun
-        starts = (np.diff(plan[:, g].astype(int), prepend=0) > 0).sum()
-        assert value @ plan[:, g] - starts * start_usd[g] == pytest.approx(best, abs=0.05)
+        change = np.diff(plan[:, g].astype(int), prepend=0)
+        starts, stops = change > 0, change < 0
+        chosen = np.concatenate([plan[:, g], starts, stops, starts & (just_stopped @ stops > 0)])
+        assert -cost @ chosen == pytest.approx(best, abs=0.05)
 
 
 def test_a_swap_mends_a_greedy_choice():
