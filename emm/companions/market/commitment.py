@@ -74,7 +74,7 @@ class Fleet:
         """Whether a free unit should start, by (hour, hours off, unit), or stop. By dynamic programming:
 
         best(state, t) = max(earnings of hour t + best(state, t + 1),
-                             earnings of the other state's minimum time − cost to switch + best(other, after it))
+                             earnings of the other state's minimum time − switching + best(other, after it))
         """
         horizon, count = on_usd.shape
         units, hours_off = np.arange(count), np.arange(self.cold_hours.max() + 1)[:, None]

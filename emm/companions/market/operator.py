@@ -109,7 +109,7 @@ class Operator:
         is_on: np.ndarray,
         low_mw: np.ndarray,
     ) -> float:
-        """The bids of the units that are on, with the cost of what is shed, spilled, overloaded or not bought."""
+        """Running units' bids, and what is shed, spilled, overloaded or not bought, less reserve's worth."""
         delivered_mw, flexible_mw = np.split(cleared.output_mw, [len(is_on)])
         output_mw = np.maximum(delivered_mw, low_mw)
         unmet_mw = cleared.shed_mw.sum() + (output_mw - delivered_mw) @ is_on

@@ -22,7 +22,7 @@ class Replay:
         self.operator, self.day, step = operator, day, 24 // REPLAYED_HOURS
         self.by_clock = np.arange(24)[random.integers(step) :: step]
         self.by_load = np.argsort(day.actual.load_mw.sum(axis=1), kind="stable")[self.by_clock]
-        # What it negotiated will be renewed or still holds; what was signed before the study may start or end.
+        # Negotiated contracts still hold, or will be renewed. Those signed before may start or end today.
         self.contracts = [each for each in day.contracts if each.round] + [
             each for each in in_force if not each.round
         ]

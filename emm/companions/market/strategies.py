@@ -107,7 +107,7 @@ class Learner:
 
 
 class FineLearner:
-    """Learns a mark-up for each unit, each quarter of the day, or both. Its replay has an hour of each quarter.
+    """Learns a mark-up by unit, by quarter of the day, or both. By time, it replays an hour of each.
 
     It tries all its units together, since one alone may only lose its sales to another; and then each.
     """

@@ -78,16 +78,17 @@ def test_a_learner_by_unit_and_time_marks_up_only_where_it_is_pivotal():
     assert last_bid(study, "near", 72 + 3) == approx(40) and last_bid(study, "near", 72 + 15) > 60
 
 
-def test_a_learner_that_is_denied_its_rivals_bids_stays_under_their_cost():
-    seen, denied = (
-        one_day(
-            {"days": 4, "bids_published": published},
-            generation_companies="company,strategy,cost_factor\nFar,markup,5\nNear,learner,\n",
-            generators="generator,bus,max_mw,usd_per_mwh\nfar,city,2000,50\nnear,city,1200,40\n",
+def test_a_learner_that_is_denied_its_rivals_bids_acts_as_if_they_were_at_cost():
+    def bid(rivals_factor, published):
+        study = one_day(
+            {"days": 3, "bids_published": published},
+            generation_companies=f"company,strategy,cost_factor\nFar,markup,{rivals_factor}\nNear,learner,\n",
+            generators="generator,bus,max_mw,usd_per_mwh\nfar,city,2000,42\nnear,city,1200,40\n",
         )
-        for published in (True, False)
-    )
-    assert last_bid(denied, "near", 96) <= 50 < last_bid(seen, "near", 96)
+        return last_bid(study, "near", 72)
+
+    denied = bid(5, published=False)
+    assert denied == approx(bid(1, published=True)) and denied < bid(5, published=True)
 
 
 class Buyer:

@@ -74,7 +74,8 @@ def test_a_company_prices_each_class_of_reserve():
     assert payments["operator", "Far", "regulation_reserve"] == approx(10 * 6)
 
 
-TWO_TIES = "line,from_bus,to_bus,reactance_pu,resistance_pu,rating_mw\na,plain,city,0.1,0.01,300\nb,plain,city,0.1,0.01,300\n"
+TWO_TIES = "line,from_bus,to_bus,reactance_pu,resistance_pu,rating_mw\n"
+TWO_TIES += "a,plain,city,0.1,0.01,300\nb,plain,city,0.1,0.01,300\n"
 
 
 @pytest.mark.parametrize(
