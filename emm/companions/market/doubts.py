@@ -21,7 +21,8 @@ def study_doubts(study: MarketStudy) -> Iterator[str]:
         late = frames[table][frames[table].first_hour > 24 * study.days]
         yield from doubt(files[table], late, "first_hour", "{first_hour} is after the study's last hour")
     units = frames["units"]
-    units = units.assign(max_mw=units.generator.map(frames["generators"].set_index("generator").max_mw))
+    max_mw = units.generator.map(frames["generators"].set_index("generator").max_mw)
+    units = units.assign(max_mw=max_mw.astype(float))
     cause = "{ramp_mw_per_hour:g} is tiny for a unit of {max_mw:,.6g} MW; check that it is in MW per hour"
     is_slow = units.ramp_mw_per_hour * _SLOWEST_RAMP_HOURS < units.max_mw
     yield from doubt(files["units"], units[is_slow], "ramp_mw_per_hour", cause)

@@ -38,7 +38,7 @@ def test_contracts_last_from_hours_to_years(hours, terms):
         signed_contracts=SIGNED + "old,Far,Shop,100,30,1,48\n",
     )
     contracts = study.tables["contracts"]
-    new = contracts.query("round > 0")
+    new = contracts[lambda table: table["round"] > 0]
     assert set(zip(new.first_hour, new.last_hour, strict=True)) == terms
     assert contracts.groupby("day").mwh.sum().tolist() == approx([24_000] * 2, rel=0.02)
 

@@ -153,3 +153,16 @@ def test_contradictions_are_reported_together():
         "no place of delivery",
     ):
         assert message in str(raised.value)
+
+
+def test_reserve_that_is_scarce_in_one_zone_lifts_only_that_zones_price():
+    study = one_day(
+        JOINT,
+        generation_companies="company,strategy\nFar,cost\nNear,cost\n",
+        reserve_zones="zone\nplain\ncity\n",
+        reserve_buses="bus,zone\nplain,plain\ncity,city\n",
+        reserve_demand="zone,up_to_mw,usd_per_mwh\nplain,50,200\ncity,400,200\n",
+    )
+    price = study.tables["prices"].query("hour == 1").set_index("bus").lmp_usd_per_mwh
+    assert price[["plain", "city"]].tolist() == approx([20, 40 + 200 - 3])
+    assert_operator_balances(study)
