@@ -94,6 +94,7 @@ def outcome(folder, seed, saved):
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-def test_damaged_inputs(tmp_path, saved):
-    statuses = [outcome(tmp_path / str(seed), seed, saved) for seed in range(40)]
+@pytest.mark.parametrize("first_seed", [0, 40])
+def test_damaged_inputs(tmp_path, saved, first_seed):
+    statuses = [outcome(tmp_path / str(seed), seed, saved) for seed in range(first_seed, first_seed + 40)]
     assert statuses.count(0) >= 5 and statuses.count(2) >= 5
