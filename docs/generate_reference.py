@@ -15,13 +15,19 @@ from emm.network.study_file import StudyInputs, StudySettings
 from emm.projection.state import COMPONENTS, VARIABLES
 from emm.reading.declaration import Column, Table
 from emm.reading.validation import dotted_fields, range_of, unit_of
+from emm.results.cases import dotted_settings
 from emm.results.tables import TABLES as OUTPUT_TABLES
+from emm.scenario.scenario import load_scenario
 from emm.scenario.settings import DataSetSettings, Settings
 from emm.scenario.tables import TABLES
 
 NOTICE = "<!-- Written by docs/generate_reference.py. Change the declarations and run `make docs`. -->"
 PART_NOTICE = NOTICE.replace("Written by", "The rest is written by")
 DOCS = Path(__file__).parent
+NETWORK_INTRO = (
+    "These describe a network for [`emm opf`](opf.md), [`emm flow`](ac.md) and [`emm market`](market.md).\n"
+    "[`emm wheel`](wheeling.md#inputs) has tables of its own."
+)
 NETWORK_INPUTS = StudyInputs("case.yaml", StudySettings, network.TABLES)
 
 
@@ -31,7 +37,7 @@ def pages() -> dict[str, str]:
         "tables.md": _tables_page(),
         "settings.md": _settings_page(),
         "outputs.md": _outputs_page(),
-        "network_tables.md": page("Network tables", *_study_blocks(NETWORK_INPUTS, "##")),
+        "network_tables.md": page("Network tables", NETWORK_INTRO, *_study_blocks(NETWORK_INPUTS, "##")),
         **{f"{name}.md": _companion_page(name, inputs) for name, inputs in companion_inputs().items()},
     }
 
@@ -72,7 +78,10 @@ def _tables_page() -> str:
 def _companion_page(name: str, inputs: StudyInputs) -> str:
     """The page as it stands down to the notice, and then its inputs."""
     prose = (DOCS / f"{name}.md").read_text(encoding="utf-8").partition(PART_NOTICE)[0].rstrip()
-    return "\n\n".join([prose, PART_NOTICE, "## Inputs", *_study_blocks(inputs, "###")]) + "\n"
+    text = "\n\n".join([prose, PART_NOTICE, "## Inputs", *_study_blocks(inputs, "###")]) + "\n"
+    for table in network.TABLES.keys() - inputs.tables.keys():  # these are on another page
+        text = text.replace(f"](#{table})", f"](network_tables.md#{table})")
+    return text
 
 
 def _study_blocks(inputs: StudyInputs, heading: str) -> list[str]:
@@ -89,7 +98,7 @@ def _study_blocks(inputs: StudyInputs, heading: str) -> list[str]:
 def _table_blocks(table: Table, heading: str = "##") -> list[str]:
     header = ("Column", "Unit", "Range", "Default", "Meaning")
     if table.hourly_columns:
-        time = ("`time` or `hour`", "", "one year", "key", "See [Hourly series](hourly_series.md)")
+        time = ("`time` or `hour`", "", "whole years", "key", "See [Hourly series](hourly_series.md)")
         series = _column_row(table.hourly_columns, table.values[0], "may be left out")
         return [f"{heading} {table.name}", table.meaning, markdown_table(header, [time, series])]
     rows = [
@@ -139,12 +148,23 @@ def _settings_page() -> str:
     return page(
         "Settings",
         "`--set` and `--vary` take these dotted names. In a scenario file the part after the dot is\n"
-        "indented under its section. [Inputs](inputs.md) explains `extends`, paths and schedules.",
+        "indented under its section. [Inputs](inputs.md) explains `extends`, paths and schedules, and the\n"
+        "[glossary](glossary.md) explains the terms.",
+        _data_set_defaults(),
         *(block for title, fields in sections.items() for block in (f"## {title}", _settings_table(fields))),
         "## dataset.yaml",
         "This file lies beside a data set's tables. It holds what belongs to the base year in any scenario.",
         _settings_table(dotted_fields(DataSetSettings)),
     )
+
+
+def _data_set_defaults() -> str:
+    name = Settings.model_fields["data"].default
+    used = dict(dotted_settings(load_scenario().settings.model_dump()))
+    plain = dict(dotted_settings(Settings.model_validate({}).model_dump()))
+    numbers = (key for key in plain if isinstance(used.get(key), float) and used[key] != plain[key])
+    changed = ", ".join(f"`{key}: {_as_yaml(used[key])}`" for key in numbers)
+    return f"A data set can change the defaults below. The reference, on `{name}`, has {changed}."
 
 
 def _settings_table(fields: Iterable[tuple[str, FieldInfo]]) -> str:
@@ -184,8 +204,8 @@ def _outputs_page() -> str:
         "Each table has a last column `history`, which is `True` in the base year and in any later year of\n"
         "[history](inputs.md#history).",
         "Tables start at the base year. Money is in its dollars unless named nominal. A service that sells\n"
-        "nothing in some year shows the price that it would pay. In the CSV files, a name that starts with\n"
-        "`=`, `+`, `-` or `@` gets a leading apostrophe, so that a spreadsheet does not run it.",
+        "nothing in some year shows the price that it would pay. In the CSV files, a name that looks like a\n"
+        "formula [gets a leading apostrophe](exports.md#names-stay-text).",
         markdown_table(("Table", "A row for each", "Columns", "Holds"), tables),
         "The price components are " + ", ".join(f"`{name}`" for name in COMPONENTS) + ".",
         "## Variables",

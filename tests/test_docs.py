@@ -106,10 +106,17 @@ def test_the_glossary_names_every_region():
         assert f"| {region} | {name} |" in glossary
 
 
-def test_links_lead_to_files():
-    for page in (*DOCS.parent.glob("*.md"), *DOCS.rglob("*.md")):
-        for target in re.findall(r"\]\((?!http|#)([^)#]+)", page.read_text(encoding="utf-8")):
-            assert (page.parent / target).exists(), f"{page.name} links to {target}"
+def test_links_lead_to_files_and_their_headings():
+    for page in (*DOCS.parent.glob("*.md"), *DOCS.rglob("*.md"), *DOCS.parent.glob("input_data/*/*.md")):
+        for file, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+            target = page.parent / file if file else page
+            assert target.exists(), f"{page.name} links to {file}"
+            assert not anchor or anchor in _anchors(target), f"{page.name} links to {file}#{anchor}"
+
+
+def _anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.M)
+    return {re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings}
 
 
 @pytest.mark.parametrize("page", sorted(DOCS.glob("method/*.md")), ids=lambda path: path.stem)

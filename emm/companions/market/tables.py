@@ -86,12 +86,12 @@ def _span(name: str, meaning: str, default: int, most: int = _MOST_HOURS) -> Col
 _COMPANY = name_column("company", "Name")
 _HABITS = (
     _choice("forecast", "How it forecasts prices", "history", "conditions", "distribution"),
-    optional_number("risk_aversion", "Negative seeks risk", "", -1, 1),
+    optional_number("risk_aversion", "Above 0 it avoids risk, and below 0 it seeks risk", "", -1, 1),
 )
 BID_COLUMNS = (
-    optional_number("cost_factor", "A, on cost. `markup` has 1.2", "", 0, 1000, None),
-    optional_number("forecast_factor", "B, on the forecast price", "", 0, 100, None),
-    replace(_price("fixed_usd_per_mwh", "C × the fixed price", None), low=-MOST_USD_PER_MWH),
+    optional_number("cost_factor", "Multiple of cost. `markup` has 1.2", "", 0, 1000, None),
+    optional_number("forecast_factor", "Multiple of the forecast price that is added", "", 0, 100, None),
+    replace(_price("fixed_usd_per_mwh", "Fixed amount that is added", None), low=-MOST_USD_PER_MWH),
     optional_number("top_share", "Capacity bid at the top price. `hockey_stick` has 0.1", SHARE, 0, 1, None),
     _price("top_usd_per_mwh", "The top price. `hockey_stick` has 500", None),
     optional_number("withheld_share", "Capacity not offered. `withholding` has 0.15", SHARE, 0, 1, None),
@@ -101,7 +101,7 @@ BID_COLUMNS = (
 _TABLES = (
     Table(
         "generation_companies",
-        "A filled cell changes the strategy's bid; `cost` and `learner` take none.",
+        "Columns from `cost_factor` on change the bid. Leave them blank for `cost` and `learner`.",
         (_COMPANY,),
         (
             _choice("strategy", "How it bids", *get_args(StrategyName)),
@@ -148,17 +148,17 @@ _TABLES = (
     ),
     Table(
         "demand_companies",
-        "They buy for consumers, and charge `D × their cost + E × their forecast price + F`.",
+        "They buy for consumers. Their retail price is the sum of the three parts in the last columns.",
         (_COMPANY,),
         (
             *_HABITS,
             optional_number("contract_share", "Load that it seeks contracts for", SHARE, 0, 1, 0.3),
             _span("contract_hours", "Length of its contracts: a divisor or a multiple of 24", 24),
             optional_number("flexible_share", "Load that it buys only up to its limit", SHARE, 0, 1),
-            _price("limit_usd_per_mwh", "That limit", 300),
-            optional_number("cost_factor", "D", "", 0, 10, 1.05),
-            optional_number("forecast_factor", "E", "", 0, 10),
-            _price("fixed_usd_per_mwh", "F", 0),
+            _price("limit_usd_per_mwh", "The most that it pays for that load", 300),
+            optional_number("cost_factor", "Multiple of its mean cost", "", 0, 10, 1.05),
+            optional_number("forecast_factor", "Multiple of its forecast price", "", 0, 10),
+            _price("fixed_usd_per_mwh", "Fixed amount", 0),
         ),
     ),
     Table(
@@ -197,7 +197,7 @@ _TABLES = (
         "Further blocks of load that a demand company buys only up to a price.",
         (
             name_column("company", "Buyer", "demand_companies"),
-            Column("limit_usd_per_mwh", "That price", "number", "$/MWh", 0, MOST_USD_PER_MWH),
+            Column("limit_usd_per_mwh", "The most that it pays", "number", "$/MWh", 0, MOST_USD_PER_MWH),
         ),
         (Column("share", "Of its load", "number", SHARE, 0, 1),),
     ),
