@@ -3,6 +3,8 @@
 import numpy as np
 
 HOURS_PER_YEAR = 8760
+KW_PER_MW = 1000
+MW_PER_GW = 1000
 
 
 def members(index: np.ndarray, count: int) -> np.ndarray:

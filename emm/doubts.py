@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from emm.errors import Fault
+from emm.errors import Fault, first_few
 
 _GAP_FACTOR, _APART_FACTOR = 20, 100  # real sizes spread widely, but leave no such gap
 _LIKENESS = 0.88  # two slips in a long name
@@ -15,6 +15,7 @@ _SHORTEST_WORD = 4  # shorter words are codes, which differ by a letter on purpo
 _MOST_NAMES = 300  # each is compared with every other
 _LEAST_DAILY_SWING = 1.05
 _STUCK_HOURS = 48
+_BALANCE_FACTOR = 50  # between load and capacity
 
 
 def doubt(file: str, rows: pd.DataFrame, column: str | None, cause: str) -> Iterator[str]:
@@ -22,8 +23,7 @@ def doubt(file: str, rows: pd.DataFrame, column: str | None, cause: str) -> Iter
     if len(rows):
         first = rows.sort_values("row", kind="stable").head(1).to_dict("records")[0]
         others = sorted(set(rows.row) - {first["row"]})
-        listed = ", ".join(map(str, others[:5])) + (f" and {len(others) - 5} more" if others[5:] else "")
-        also = f" (also row{'s' * (len(others) > 1)} {listed})" if others else ""
+        also = f" (also row{'s' * (len(others) > 1)} {first_few(others, 5)})" if others else ""
         header = column and column.format(**first)
         yield str(Fault(file, cause.format(**first) + also, int(first["row"]) or None, header))
 
@@ -41,6 +41,13 @@ def odd_sizes(file: str, rows: pd.DataFrame, column: str, unit: str) -> Iterator
                 f"check that the unit is {unit}"
             )
             yield from doubt(file, rows[size.between(odd[0], odd[-1])], column, cause)
+
+
+def is_out_of_balance(load_mw: float, capacity_mw: float) -> bool:
+    """A whole column in kW or GW looks right by itself, but not beside the other."""
+    if not (load_mw > 0 and capacity_mw > 0):
+        return False
+    return not 1 / _BALANCE_FACTOR < load_mw / capacity_mw < _BALANCE_FACTOR
 
 
 def misspellings(file: str, rows: pd.DataFrame, column: str, usual: Sequence[str] = ()) -> Iterator[str]:

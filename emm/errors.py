@@ -1,7 +1,7 @@
 """The errors that users see, and the wording that they share."""
 
 import difflib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 MOST_FAULTS_SHOWN = 50
@@ -70,3 +70,14 @@ def suggestion(found: str, known: Iterable[str]) -> str:
     if not names:
         return "none is defined"
     return "expected one of " + ", ".join(names[:30]) + (", ..." if len(names) > 30 else "")
+
+
+def first_few(items: Sequence[object], most: int) -> str:
+    """As in `4, 7, 9 and 12 more`."""
+    more = f" and {len(items) - most} more" if len(items) > most else ""
+    return ", ".join(map(str, items[:most])) + more
+
+
+def flag(name: str) -> str:
+    """A Python argument as the command line spells it."""
+    return "--" + name.replace("_", "-")

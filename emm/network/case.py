@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
-from emm.errors import Fault, refuse, suggestion
-from emm.network.controls import Controls, read_controls
+from emm.errors import Fault, refuse
+from emm.network.controls import Controls, read_controls, unknown_areas
 from emm.network.costs import offers_at_cost
 from emm.network.doubts import network_doubts
 from emm.network.grid import DcLines, Interfaces, Network, Offers, Reserves, positions
@@ -19,12 +19,17 @@ from emm.network.matpower import NO_LIMIT_MW
 from emm.network.program import Hour
 from emm.network.reserves import read_reserves
 from emm.network.study_file import StudyFile, StudySettings, read_network_file
-from emm.network.tables import EVERY_AREA, NETWORK_TABLES, STUDY_TABLES, TABLES, WHOLE_SYSTEM
+from emm.network.tables import (
+    EVERY_AREA,
+    LEAST_REACTANCE_PU,
+    NETWORK_TABLES,
+    STUDY_TABLES,
+    TABLES,
+    WHOLE_SYSTEM,
+)
 from emm.reading.declaration import Table
 from emm.reading.reader import fold
 from emm.reading.table_set import Frames, find_sources, match_names, read_table_set, row_faults, stored_tables
-
-LEAST_REACTANCE_PU = 1e-9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -265,13 +270,4 @@ def _row_faults(frames: Frames, files: dict[str, str]) -> Iterator[Fault]:
     yield from where(
         "interfaces", ~interfaces.isin(frames["interface_lines"].interface), None, "has no lines"
     )
-    areas = [EVERY_AREA, *filter(None, frames["buses"].area.unique())]
-    for row in (
-        factors[~factors.area.map(fold).isin(set(map(fold, areas)))].drop_duplicates("area").itertuples()
-    ):
-        yield Fault(
-            files["load_factors"],
-            f"{row.area!r} is no bus's area; {suggestion(row.area, areas)}",
-            row.row,
-            "area",
-        )
+    yield from unknown_areas(files["load_factors"], factors, frames["buses"], EVERY_AREA)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
 from emm.errors import Fault, suggestion
@@ -63,15 +64,22 @@ def read_controls(frames: Frames, files: dict[str, str], faults: list[Fault]) ->
     )
 
 
+def unknown_areas(file: str, rows: pd.DataFrame, buses: pd.DataFrame, *also: str) -> Iterator[Fault]:
+    """The first row of each `area` that is neither a bus's nor among `also`."""
+    areas = [*also, *filter(None, buses.area.unique())]
+    for row in rows[~rows.area.map(fold).isin(set(map(fold, areas)))].drop_duplicates("area").itertuples():
+        yield Fault(file, f"{row.area!r} is no bus's area; {suggestion(row.area, areas)}", row.row, "area")
+
+
 def _schedule_faults(frames: Frames, file: str, exports: np.ndarray) -> Iterator[Fault]:
-    schedule, areas = frames["area_interchange"], list(filter(None, frames["buses"].area.unique()))
-    for row, has_ties in zip(schedule.itertuples(), abs(exports).sum(axis=1), strict=True):
-        if fold(row.area) not in map(fold, areas):
-            yield Fault(
-                file, f"{row.area!r} is no bus's area; {suggestion(row.area, areas)}", row.row, "area"
-            )
-        elif row.net_export_mw and not has_ties:
-            yield Fault(file, f"no line leaves area {row.area}", row.row, "net_export_mw")
+    schedule = frames["area_interchange"]
+    unknown = list(unknown_areas(file, schedule, frames["buses"]))
+    yield from unknown
+    is_cut_off = (schedule.net_export_mw != 0) & ~exports.any(axis=1)
+    is_known = ~schedule.row.isin([fault.row for fault in unknown])
+    yield from row_faults(
+        file, schedule[is_cut_off & is_known], "net_export_mw", "no line leaves area {area}"
+    )
     total_mw = schedule.net_export_mw.sum()
     if exports.any() and not exports.sum(axis=0).any() and abs(total_mw) > _BALANCED_MW:
         cause = f"the net exports sum to {total_mw:,.6g} MW, and no other area can take that"

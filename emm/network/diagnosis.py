@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy import sparse
 
-from emm.errors import Fault
+from emm.errors import Fault, first_few
 from emm.network.limits import NONE, Watched
 from emm.network.program import Hour
 from emm.network.sensitivity import Sensitivity
@@ -37,8 +37,7 @@ def infeasibility_faults(
     unbalanced = np.flatnonzero(np.abs(missed_mw[:islands]) > _MET_MW)
     for island in unbalanced.tolist():
         names = [sensitivity.network.buses[bus] for bus in np.flatnonzero(sensitivity.island == island)]
-        more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
-        where = "the network" if islands == 1 else f"the island of bus {', '.join(names[:_MOST_NAMED])}{more}"
+        where = "the network" if islands == 1 else f"the island of bus {first_few(names, _MOST_NAMED)}"
         if missed_mw[island] > 0:
             yield Fault(
                 hour.label, f"{where} lacks {missed_mw[island]:,.6g} MW of supply for its load{advice}"

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from emm.doubts import doubt, load_clock_doubt, misspellings, odd_sizes, stuck_run
+from emm.doubts import doubt, is_out_of_balance, load_clock_doubt, misspellings, odd_sizes, stuck_run
 from emm.reading.table_set import Frames
 
 _SIZES = (
@@ -19,7 +19,6 @@ _SIZES = (
 )
 _NO_LIMIT_MW = (999, 9900, 9999, 99_999, 999_999, 1_000_000)  # as case files often write it
 _NO_COST_USD_PER_MWH = 0.001  # likewise
-_BALANCE_FACTOR = 50  # between load and capacity
 
 
 def network_doubts(frames: Frames, files: dict[str, str]) -> Iterator[str]:
@@ -44,9 +43,8 @@ def network_doubts(frames: Frames, files: dict[str, str]) -> Iterator[str]:
 
 
 def load_against_capacity(file: str, buses: pd.DataFrame, capacity_mw: float, other: str) -> Iterator[str]:
-    """A whole column in kW or GW looks right by itself."""
     load_mw = buses.load_mw.clip(lower=0).sum()
-    if load_mw and capacity_mw and not 1 / _BALANCE_FACTOR < load_mw / capacity_mw < _BALANCE_FACTOR:
+    if is_out_of_balance(load_mw, capacity_mw):
         largest = buses.nlargest(1, "load_mw").assign(other=other)
         cause = (
             f"the loads sum to {load_mw:,.6g} MW, but {{other}} has {capacity_mw:,.6g} MW; "

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -31,6 +32,12 @@ class Network:
     def incidence(self) -> sparse.csr_array:
         """(line, bus): 1 where the line starts, and -1 where it ends."""
         return (placed(self.from_bus, len(self.buses)) - placed(self.to_bus, len(self.buses))).T.tocsr()
+
+    def islands(self, in_service: np.ndarray) -> tuple[int, np.ndarray]:
+        """How many islands these lines leave, and each bus's."""
+        ends, count = (self.from_bus[in_service], self.to_bus[in_service]), len(self.buses)
+        links = sparse.coo_array((np.ones(len(ends[0])), ends), (count, count))
+        return connected_components(links, directed=False)
 
     def line_name(self, line: int) -> str:
         ends = self.buses[self.from_bus[line]], self.buses[self.to_bus[line]]
@@ -99,6 +106,9 @@ class DcLines:
     @classmethod
     def none(cls) -> "DcLines":
         return cls(**{field.name: np.zeros(0, int) for field in fields(cls)})
+
+    def arriving_mw(self, flow_mw: np.ndarray) -> np.ndarray:
+        return flow_mw * (1 - self.loss_share) - self.fixed_loss_mw
 
     def cost(self, flow_mw: np.ndarray) -> np.ndarray:
         """$/h by line."""

@@ -10,16 +10,18 @@ from emm.network.sensitivity import Sensitivity
 _BLOCK = 256  # outages at a time
 
 
-class Pickup:
-    """`share of unit j in the loss of g = weight of j / Σ weights of the others on g's island`
+def pickup_weights(offers: Offers, participation: np.ndarray) -> np.ndarray:
+    """By unit: its participation, or else the hour's highest output. A unit that cannot move has none."""
+    weight = np.where(np.isnan(participation), offers.max_mw.clip(min=0), participation)
+    return weight * (offers.max_mw > offers.min_mw)
 
-    The weight is the participation, or else the hour's highest output. A unit that cannot move has none.
-    """
+
+class Pickup:
+    """`share of unit j in the loss of g = weight of j / Σ weights of the others on g's island`"""
 
     def __init__(self, offers: Offers, participation: np.ndarray, lossless: Sensitivity) -> None:
         self.offers, self._lossless, self._island = offers, lossless, lossless.island[offers.bus]
-        weight = np.where(np.isnan(participation), offers.max_mw.clip(min=0), participation)
-        self._weight = weight * (offers.max_mw > offers.min_mw)
+        self._weight = pickup_weights(offers, participation)
         self._others_weight = np.bincount(self._island, self._weight)[self._island] - self._weight
         self.is_secured = (offers.max_mw > 0) & (self._others_weight > 0)
         self.is_alone = (offers.max_mw > 0) & ~self.is_secured  # nobody could make it up

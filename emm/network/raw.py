@@ -12,7 +12,7 @@ from emm.errors import Fault, refuse
 from emm.network import raw_transformers as transformers
 from emm.network.matpower import value_faults
 from emm.network.raw_file import Record, read_records
-from emm.network.tables import NETWORK_TABLES
+from emm.network.tables import LEAST_REACTANCE_PU, NETWORK_TABLES
 from emm.reading.reader import empty_table
 from emm.reading.source import Source
 from emm.reading.table_set import Frames
@@ -202,7 +202,7 @@ class _Case:
     def _add_line(
         self, name: list[str], ends: list[str], record: Record, impedance: complex, **more: float
     ) -> None:
-        is_jumper = abs(impedance.imag) < 1e-9
+        is_jumper = abs(impedance.imag) < LEAST_REACTANCE_PU
         self.rows["lines"].append(
             {
                 "line": "_".join(name),

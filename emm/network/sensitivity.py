@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 from scipy.sparse.linalg import splu
 
 from emm.errors import Fault, InputError
@@ -25,8 +24,7 @@ class Sensitivity:
     def __init__(self, network: Network, in_service: np.ndarray, about_mw: np.ndarray | None = None) -> None:
         self.network, self.in_service = network, in_service
         incidence = network.incidence
-        ends = abs(incidence[in_service])
-        self.island_count, self.island = connected_components(ends.T @ ends, directed=False)
+        self.island_count, self.island = network.islands(in_service)
         by_preference = np.argsort(~network.is_reference, kind="stable")
         self.reference = by_preference[np.unique(self.island[by_preference], return_index=True)[1]]
         self._others = np.setdiff1d(np.arange(len(network.buses)), self.reference)

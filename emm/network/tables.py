@@ -8,6 +8,7 @@ EVERY_AREA = "all"
 WHOLE_SYSTEM = "system"
 MOST_MW = 1e7
 MOST_VOLTAGE_PU = 10
+LEAST_REACTANCE_PU = 1e-9  # less counts as zero
 _MOST_USD = 1e9
 
 

@@ -2,7 +2,7 @@
 
 import itertools
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -99,6 +99,25 @@ def run_names(runs: Sequence[Results]) -> list[str]:
         if len(set(names)) == len(runs):
             return names
     return [f"{name} ({number})" for number, name in enumerate(folders, 1)]
+
+
+def region_names(results: Sequence[xr.Dataset]) -> dict[str, str]:
+    """By code, the first name in words that any of the results gives each region; or else the code."""
+    names = {str(code): str(code) for one in results for code in one.region.values}
+    for one in reversed(results):
+        if "region_name" in one.variables and one.region_name.dims == ("region",):
+            named = zip(one.region.values.tolist(), one.region_name.values.tolist(), strict=True)
+            names |= {code: name for code, name in named if name and name != code}
+    return names
+
+
+def dotted_settings(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each of the nested settings by its dotted name. An empty section is a value of its own."""
+    for key, value in settings.items():
+        if isinstance(value, dict) and value:
+            yield from dotted_settings(value, f"{prefix}{key}.")
+        else:
+            yield prefix + key, value
 
 
 def _without_padding(case: xr.Dataset) -> xr.Dataset:

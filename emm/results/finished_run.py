@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from emm.arrays import MW_PER_GW
 from emm.errors import Fault, InputError, suggestion
 from emm.projection.damping import LEAST_PRICE
 from emm.projection.given.records import Given, read_given
@@ -17,8 +18,6 @@ from emm.reading.reader import fold
 from emm.results.run import Run
 from emm.results.stored_scenario import scenario_of, single_run
 from emm.scenario.scenario import Scenario
-
-_MW_PER_GW = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +75,7 @@ class FinishedRun:
         ]
         rows: list[tuple[str, float, float]] = []
         for name, total_gw, size_mw, rate in groups:
-            count, rest_mw = divmod(round(total_gw * _MW_PER_GW), round(size_mw))
+            count, rest_mw = divmod(round(total_gw * MW_PER_GW), round(size_mw))
             for mw in filter(None, [round(size_mw)] * count + [rest_mw]):
                 rows.append((f"{name} {len(rows) + 1}", mw, rate))
         return pd.DataFrame(rows, columns=["name", "capacity_mw", "forced_outage_rate"])

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from emm.doubts import doubt, load_clock_doubt, odd_sizes, stuck_run
+from emm.doubts import doubt, is_out_of_balance, load_clock_doubt, odd_sizes, stuck_run
 from emm.errors import Fault
 
-_BALANCE_FACTOR = 50  # between the peak and capacity
 _LEAST_DAYS = 7  # fewer say little about the usual day
 _HOUR_FACTORS = (0.02, 10)  # of the median load
 
@@ -16,9 +15,7 @@ def system_doubts(units_file: str, units: pd.DataFrame, load_file: str, load: pd
     yield from odd_sizes(units_file, units, "capacity_mw", "MW")
     mw, capacity_mw = load.load_mw.to_numpy(), units.capacity_mw.sum()
     median_mw = load.load_mw[mw > 0].median()
-    if capacity_mw and (
-        median_mw > _BALANCE_FACTOR * capacity_mw or median_mw < capacity_mw / _BALANCE_FACTOR
-    ):
+    if is_out_of_balance(median_mw, capacity_mw):
         cause = f"the median load is {median_mw:,.6g} MW, but {units_file} has {capacity_mw:,.6g} MW"
         yield str(Fault(load_file, f"{cause}; check that both are in MW", column="load_mw"))
     if (mw > 0).mean() > 0.5:

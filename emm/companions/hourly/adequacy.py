@@ -4,13 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from emm.arrays import ratio
+from emm.arrays import MW_PER_GW, ratio
 from emm.companions.hourly.weather import points_of_hours
 from emm.companions.hourly.year import ProjectedYear
 from emm.reliability.sequential import REPAIR_HOURS, JoinedAreas, Outages
 from emm.reliability.sharing import Storage
-
-_MW_PER_GW = 1000
 
 
 def joined_areas(year: ProjectedYear) -> JoinedAreas:
@@ -18,18 +16,18 @@ def joined_areas(year: ProjectedYear) -> JoinedAreas:
     given, risk = year.run.given, year.risk
     supply, technologies, ties = risk.supply, risk.technologies, given.ties
     plant, store = year.positions("thermal", "hydro", "steady"), year.positions("storage")
-    plant_mw = _MW_PER_GW * supply.fleet.gw[plant]
+    plant_mw = MW_PER_GW * supply.fleet.gw[plant]
     counts = np.maximum(np.round(plant_mw / technologies.unit_size_mw[plant.technology]), 1).astype(int)
     unit_group = np.repeat(np.arange(len(counts)), counts)
 
     corridors, first_tie = np.unique(ties.corridor_of, return_index=True)
     is_forward = ties.from_region == ties.from_region[first_tie][ties.corridor_of]
     tie_mw = np.zeros((len(corridors), 2, len(given.calendar.season_hours)))
-    tie_mw[ties.corridor_of, np.where(is_forward, 0, 1)] = _MW_PER_GW * year.run["tie_capacity"][year.index]
-    store_mw = _MW_PER_GW * supply.fleet.gw[store] * supply.availability[store].max(axis=1)
+    tie_mw[ties.corridor_of, np.where(is_forward, 0, 1)] = MW_PER_GW * year.run["tie_capacity"][year.index]
+    store_mw = MW_PER_GW * year.store_gw(store)
     store_mwh = store_mw * technologies.storage_hours[store.technology]
     return JoinedAreas(
-        load_mw=_MW_PER_GW
+        load_mw=MW_PER_GW
         * np.array([_net_load_gw(year, weather_year) for weather_year in year.weather.load]),
         period_of=year.season_of,
         unit_mw=(plant_mw / counts)[unit_group],
@@ -54,7 +52,7 @@ def joined_areas(year: ProjectedYear) -> JoinedAreas:
 def on_firm_trade(year: ProjectedYear, areas: JoinedAreas) -> JoinedAreas:
     """As the projection sees the regions: each has its firm purchases and sales, and no other help."""
     bought_gw = year.risk.ties.net_into(year.risk.firm_trade_gw)[:, year.season_of]
-    return replace(areas, load_mw=areas.load_mw - _MW_PER_GW * bought_gw, tie_mw=0 * areas.tie_mw)
+    return replace(areas, load_mw=areas.load_mw - MW_PER_GW * bought_gw, tie_mw=0 * areas.tie_mw)
 
 
 def _net_load_gw(year: ProjectedYear, weather_year: int) -> np.ndarray:

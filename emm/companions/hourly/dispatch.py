@@ -97,12 +97,3 @@ def start_and_stop_cost(system: HourlySystem, schedule: Schedule) -> np.ndarray:
     change_gw = np.diff(schedule.levels["committed"], prepend=schedule.first.committed_gw[:, -1:])
     started_gw, stopped_gw = change_gw.clip(min=0).sum(axis=1), (-change_gw).clip(min=0).sum(axis=1)
     return system.groups.start_cost * started_gw + system.groups.stop_cost * stopped_gw
-
-
-def offered_cost(system: HourlySystem, schedule: Schedule) -> float:
-    """The thermal plants' cost at their offers, in $."""
-    groups, levels = system.groups, schedule.levels
-    running = (groups.committed_cost * levels["committed"]).sum() + (
-        groups.segment_offer * levels["segment"]
-    ).sum()
-    return 1000 * float(running + start_and_stop_cost(system, schedule).sum())

@@ -191,9 +191,7 @@ def _stores(year: ProjectedYear, at: Positions, traits: pd.DataFrame, lowest_pri
     return Stores(
         region=at.region,
         power_gw=gw[:, None] * supply.availability[at][:, year.season_of],
-        energy_gwh=gw
-        * supply.availability[at].max(axis=1)
-        * supply.technologies.storage_hours[at.technology],
+        energy_gwh=year.store_gw(at) * supply.technologies.storage_hours[at.technology],
         efficiency=efficiency,
         price=np.maximum(
             supply.variable_om[at] + traits.wear_usd_per_mwh.to_numpy()[at.technology], least_cost

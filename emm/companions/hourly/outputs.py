@@ -13,6 +13,7 @@ from emm.companions.hourly.fleet import FOREIGN, Owners
 from emm.companions.hourly.system import HourlySystem
 from emm.companions.hourly.year import ProjectedYear
 from emm.reliability.sequential import Samples
+from emm.results.tables import mean_energy_price
 
 _SPREAD_HOURS = 4
 
@@ -103,9 +104,7 @@ class Outputs:
             {
                 "region": projected.region.values,
                 "mean_usd_per_mwh": price.mean(axis=1),
-                "projected_usd_per_mwh": np.average(
-                    projected.energy_price, axis=1, weights=projected.slice_hours
-                ),
+                "projected_usd_per_mwh": mean_energy_price(projected).values,
                 "median_daily_spread_usd_per_mwh": np.median(spread, axis=1),
                 "curtailed_twh": (unused_gwh + levels["spill"].sum(axis=1)) / 1000,
                 "projected_curtailed_twh": projected.curtailment.values,

@@ -9,7 +9,8 @@ import xarray as xr
 from emm.arrays import members
 from emm.companions.hourly.outputs import Outputs
 from emm.companions.hourly.weather import MONTH_OF_HOUR
-from emm.results.report.digest import COLOURS, EVERYWHERE, region_words
+from emm.results.report.digest import COLOURS, EVERYWHERE, customary_first, region_words
+from emm.results.report.money import real_price_unit
 from emm.writing.pages import charts
 from emm.writing.pages.frames import frame_table
 from emm.writing.pages.page import Chart, Headline, Page, Section, Table, number_text
@@ -26,7 +27,7 @@ _TIMES = pd.date_range(_ANY_COMMON_YEAR, periods=len(MONTH_OF_HOUR), freq="h")
 def hourly_page(outputs: Outputs, study: Study) -> Page:
     summary, words = study.summary, region_words(outputs.year.run.dataset)
     tables = {name: table.replace({"region": words}) for name, table in study.tables.items()}
-    unit = f"$/MWh ({summary['dollar_year']} dollars)"
+    unit = real_price_unit(summary["dollar_year"])
     regions = [EVERYWHERE, *tables["regions"].region]
     load_gw, price = outputs.system.load_gw, outputs.schedule.energy_price
     price = np.vstack([np.average(price, axis=0, weights=load_gw), price])
@@ -70,7 +71,7 @@ def _week(outputs: Outputs, regions: list[str], price: np.ndarray, unit: str) ->
     first = 24 * int(np.convolve(price[0].reshape(-1, 24).sum(axis=1), np.ones(7), "valid").argmax())
     week, hours = slice(first, first + _WEEK_HOURS), np.arange(_WEEK_HOURS)
     fuel_of = outputs.projected.fuel.values.tolist()
-    fuels = [fuel for fuel in dict.fromkeys([*COLOURS["fuel"], *fuel_of]) if fuel in fuel_of]
+    fuels = customary_first(fuel_of, "fuel")
     gw = np.einsum("rth,tf->rfh", outputs.output_gw[..., week], np.equal.outer(fuel_of, fuels).astype(float))
     rest_gw = outputs.system.load_gw[:, week] - gw.sum(axis=1)
     gw = np.concatenate([gw, rest_gw[:, None]], axis=1)

@@ -59,6 +59,11 @@ class ProjectedYear:
         old, new = (self.output_per_gw(plant, weather_year, is_new) for is_new in (False, True))
         return fleet.old_gw[plant] * old, fleet.new_gw[plant] * new
 
+    def store_gw(self, at: Positions) -> np.ndarray:
+        """Each store's power in its best season. Its energy is this times its hours."""
+        supply = self.risk.supply
+        return supply.fleet.gw[at] * supply.availability[at].max(axis=1)
+
     def plants(self, *kinds: str) -> list[tuple[int, int]]:
         """The region and technology of each plant of these kinds that has capacity."""
         exists = (self.risk.supply.fleet.gw > _LEAST_GW) & self.run.given.technologies.is_kind(*kinds)

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from emm.arrays import HOURS_PER_YEAR
+from emm.arrays import HOURS_PER_YEAR, KW_PER_MW
 from emm.companions.market.bids import running_cost
 from emm.companions.market.day import Day
 from emm.companions.market.study import MarketStudy
 from emm.companions.market.tables import OPERATOR, REGULATOR
 
-_KW_PER_MW = 1000
 _NO_SALES_MW = 1e-6  # too little to take a mean price over
 
 
@@ -70,7 +69,7 @@ def settle(study: MarketStudy, day: Day) -> Settlement:
     uplift_usd = unrecovered_usd + (reserve_usd + make_whole_usd - off_schedule_usd).sum(axis=1)  # by hour
     supply_usd = _charge_buyers(study, day, ledger, buyers_price, uplift_usd[:, None] * load_share)
     _bill_consumers(study, day, ledger, supply_usd)
-    fixed_usd = study.units["fixed_usd_per_kw_year"] * costs.max_mw.clip(0) * _KW_PER_MW / HOURS_PER_YEAR
+    fixed_usd = study.units["fixed_usd_per_kw_year"] * costs.max_mw.clip(0) * KW_PER_MW / HOURS_PER_YEAR
     return Settlement(payments=ledger.frame(), buyers_price=buyers_price, cost_usd=cost_usd + fixed_usd)
 
 
@@ -135,8 +134,7 @@ def _congestion_rent(study: MarketStudy, day: Day) -> np.ndarray:
         np.array([getattr(hour, name) for hour in day.dispatch.cleared])
         for name in ("flow_mw", "loss_mw", "dc_flow_mw")
     )
-    arriving_mw = dc_mw * (1 - dc.loss_share) - dc.fixed_loss_mw
-    on_dc_lines = arriving_mw * price[:, dc.to_bus] - dc_mw * price[:, dc.from_bus]
+    on_dc_lines = dc.arriving_mw(dc_mw) * price[:, dc.to_bus] - dc_mw * price[:, dc.from_bus]
     on_ac_lines = flow_mw * (price[:, network.to_bus] - price[:, network.from_bus])
     on_ac_lines -= loss_mw * (price[:, network.to_bus] + price[:, network.from_bus]) / 2
     return on_ac_lines.sum(axis=1) + on_dc_lines.sum(axis=1)

@@ -89,7 +89,7 @@ class Learner:
         if outlook.replay:
             trials = self._trials(outlook.random)
             kept = outlook.replay(_bid_of(self.form, self.boldness, outlook))
-            best = _LEAST_GAIN * abs(kept.mean()) + 1e-6
+            best = float(_least_gain(kept.mean()))
             for trial in trials:
                 gain = outlook.replay(_bid_of(*trial, outlook)) - kept
                 if (utility := _utility(gain, self.risk_aversion)) > best:
@@ -137,8 +137,12 @@ class FineLearner:
     def _is_better(self, gain: np.ndarray, kept: np.ndarray) -> np.ndarray:
         """By quarter."""
         if self.by_time:
-            return gain > _LEAST_GAIN * abs(kept) + 1e-6
-        return np.full(len(gain), _utility(gain, self.risk_aversion) > _LEAST_GAIN * abs(kept.mean()) + 1e-6)
+            return gain > _least_gain(kept)
+        return np.full(len(gain), _utility(gain, self.risk_aversion) > _least_gain(kept.mean()))
+
+
+def _least_gain(profit: float | np.ndarray) -> np.ndarray:
+    return _LEAST_GAIN * np.abs(profit) + 1e-6
 
 
 def _utility(gain: np.ndarray, risk_aversion: float) -> float:

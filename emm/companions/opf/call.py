@@ -11,7 +11,7 @@ from threadpoolctl import threadpool_limits
 
 from emm.companions.opf.outputs import hourly_tables
 from emm.companions.opf.page import nodal_page
-from emm.errors import Fault, InputError, refuse
+from emm.errors import Fault, InputError, flag, refuse
 from emm.network.case import Case, load_case
 from emm.network.caveats import unbounded_faults, unused_start_costs
 from emm.network.clearing import Clearing, Rules
@@ -56,9 +56,7 @@ def opf(
     """
     given = {"ac": ac, "n_1": n_1, "rating_factor": rating_factor, "emergency_factor": emergency_factor}
     given |= {"overload_price": overload_price, "generator_outages": generator_outages}
-    options = validate(
-        _Options, given | {"losses": losses, "voll": voll}, lambda key: "--" + key.replace("_", "-")
-    )
+    options = validate(_Options, given | {"losses": losses, "voll": voll}, flag)
     if options.emergency_factor is not None and not options.n_1:
         raise InputError(Fault("--emergency-factor", "has no effect without --n-1"))
     if options.generator_outages and not options.n_1:

@@ -8,12 +8,13 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from emm.arrays import KW_PER_MW
+
 Number = TypeVar("Number", float, np.ndarray)
-_KW_PER_MW = 1000
 
 
 def spike_revenue(hours: Number, spike_usd_per_mwh: float, running_usd_per_mwh: Number) -> Number:
-    return hours * np.maximum(spike_usd_per_mwh - running_usd_per_mwh, 0) / _KW_PER_MW
+    return hours * np.maximum(spike_usd_per_mwh - running_usd_per_mwh, 0) / KW_PER_MW
 
 
 def rounded(value: float, step: float) -> float:

@@ -3,13 +3,9 @@
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from emm.errors import Fault, refuse
+from emm.errors import Fault, flag, refuse
 from emm.reading.cells import CellError, read_cell
 from emm.reading.declaration import Column
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 def read_options(

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from emm.companions.scarcity.options import flag
+from emm.errors import flag
 from emm.writing.pages.charts import PALETTE, axis
 from emm.writing.pages.page import Chart, Headline, Page, Section, Table, number_text
 from emm.writing.study import Study

@@ -5,12 +5,11 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from emm.errors import Fault, InputError
 from emm.network.case import Case
 from emm.network.grid import Network, placed
+from emm.network.pickup import pickup_weights
 from emm.network.program import Hour
 
 
@@ -26,7 +25,7 @@ class Units:
     max_mw: np.ndarray
     min_mvar: np.ndarray
     max_mvar: np.ndarray
-    participation: np.ndarray
+    participation: np.ndarray  # its weight in making up a lost generator
 
     @property
     def holds_voltage(self) -> np.ndarray:
@@ -63,9 +62,7 @@ class AcModel:
     @cached_property
     def island(self) -> np.ndarray:
         """By bus."""
-        on, count = np.tile(self.in_service, 2), len(self.load_mva)
-        links = sparse.coo_array((np.ones(on.sum()), (self.near[on], self.far[on])), (count, count))
-        return np.asarray(connected_components(links, directed=False)[1])
+        return self.network.islands(self.in_service)[1]
 
     @cached_property
     def is_held(self) -> np.ndarray:
@@ -102,7 +99,7 @@ class AcModel:
         """The change in each generator's output, per MW that this one was giving when it was lost."""
         units, is_lost = self.units, np.arange(len(self.units.bus)) == unit
         is_near = self.island[units.bus] == self.island[units.bus[unit]]
-        weight = units.participation * ((units.max_mw > units.min_mw) & is_near & ~is_lost)
+        weight = units.participation * (is_near & ~is_lost)
         return weight / max(weight.sum(), 1e-12) - is_lost
 
     def without_unit(self, unit: int, name: str) -> "AcModel":
@@ -136,8 +133,6 @@ def ac_model(case: Case, hour: Hour | None = None, load_mvar: np.ndarray | None 
     first = buses.reindex(columns=["first_voltage_pu", "first_angle_degrees"]).to_numpy(float)
     first_pu, first_degrees = np.nan_to_num(first, posinf=0, neginf=0).T
     is_running = (hour.offers.max_mw != 0) | (case.offers.max_mw == 0)
-    weights = generators.participation.to_numpy(float)
-    arriving_mw = dc_mw * (1 - dc.loss_share) - dc.fixed_loss_mw
     return AcModel(
         label=hour.label,
         network=case.network,
@@ -149,7 +144,7 @@ def ac_model(case: Case, hour: Hour | None = None, load_mvar: np.ndarray | None 
         - shunt_mw
         + 1j * (buses.load_mvar.to_numpy() if load_mvar is None else load_mvar),
         shunt_mva=shunt_mw - 1j * buses.shunt_mvar.to_numpy(),
-        dc_injection_mw=placed(dc.to_bus, count) @ arriving_mw - placed(dc.from_bus, count) @ dc_mw,
+        dc_injection_mw=placed(dc.to_bus, count) @ dc.arriving_mw(dc_mw) - placed(dc.from_bus, count) @ dc_mw,
         first_voltage=np.where(first_pu > 0.1, first_pu, 1) * np.exp(1j * np.radians(first_degrees)),
         units=Units(
             bus=case.offers.bus,
@@ -160,7 +155,7 @@ def ac_model(case: Case, hour: Hour | None = None, load_mvar: np.ndarray | None 
             max_mw=hour.offers.max_mw,
             min_mvar=generators.min_mvar.to_numpy(float) * is_running,
             max_mvar=generators.max_mvar.to_numpy(float) * is_running,
-            participation=np.where(np.isnan(weights), hour.offers.max_mw.clip(min=0), weights),
+            participation=pickup_weights(hour.offers, generators.participation.to_numpy(float)),
         ),
     )
 

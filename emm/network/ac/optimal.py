@@ -75,9 +75,7 @@ class OptimalFlow:
         reactive = (mvar * is_live / _MW for mvar in (units.min_mvar, units.max_mvar))
         self.unit_mvar = _MW * program.choose(np.zeros(len(units.bus)), *reactive)
         self.dc_mw = _MW * program.choose(np.zeros(len(dc.min_mw)), dc.min_mw / _MW, dc.max_mw / _MW)
-        self.dc_injection_mw = times(
-            placed(dc.to_bus, count), self.dc_mw * (1 - dc.loss_share) - dc.fixed_loss_mw
-        )
+        self.dc_injection_mw = times(placed(dc.to_bus, count), dc.arriving_mw(self.dc_mw))
         self.dc_injection_mw -= times(placed(dc.from_bus, count), self.dc_mw)
         may_shed = (model.load_mva.real > 0) * (rules.voll is not None)
         self.served_share = 1 - program.choose(np.zeros(count), 0, may_shed * 1.0)
@@ -160,6 +158,10 @@ class OptimalFlow:
             binding=self._binding(),
         )
 
+    def end_limit_mva(self, *, after_outage: bool) -> np.ndarray:
+        factor = (self.rules.emergency_factor if after_outage else None) or self.rules.rating_factor
+        return np.tile(self.model.network.rating_mw * factor, 2)
+
     def _voltages(self, model: AcModel, is_given: np.ndarray) -> tuple[Vector, Vector]:
         count = len(is_given)
         is_fixed = ~model.is_live | np.isin(np.arange(count), model.slack)
@@ -195,8 +197,7 @@ class OptimalFlow:
             )
 
         where = model.label.removeprefix(self.model.label)
-        factor = (self.rules.emergency_factor if outage else None) or self.rules.rating_factor
-        limit_mva = np.tile(network.rating_mw * factor, 2)
+        limit_mva = self.end_limit_mva(after_outage=outage is not None)
         ends = np.flatnonzero(model.end_is_live & np.isfinite(limit_mva))
         lines = sparse.eye_array(len(network.lines))
         return _State(

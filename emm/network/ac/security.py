@@ -81,8 +81,7 @@ def _past_limits(program: OptimalFlow, model: AcModel) -> float:
         flow = solve_flow(model)
     except SolveError:
         return np.inf
-    rules, units = program.rules, model.units
-    limit_mva = np.tile(model.network.rating_mw * (rules.emergency_factor or rules.rating_factor), 2)
+    units, limit_mva = model.units, program.end_limit_mva(after_outage=True)
     low_pu, high_pu = voltage_range_pu(program.case)
     past = [
         np.abs(flow.end_mva) / limit_mva - 1,

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import pandas as pd
 import xarray as xr
 
+from emm.results.report.money import real_price_unit
 from emm.writing.pages import charts
 from emm.writing.pages.embedding import label_text
 from emm.writing.pages.page import Chart, Page, Section, Table, number_text
@@ -20,7 +21,7 @@ def explanation_page(
     """`splits` has the causes, a row for each place, by section title. `in_words` names the places."""
     summary = study.summary
     said = list(summary["sentences"].items())
-    unit = f"$/MWh ({summary['dollar_year']} dollars)"
+    unit = real_price_unit(summary["dollar_year"])
     sections = []
     for title, causes in splits.items():
         shown = causes.loc[:, causes.abs().max() >= _LEAST_SHOWN_USD_PER_MWH].rename(index=in_words)

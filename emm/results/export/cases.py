@@ -6,7 +6,7 @@ from typing import Any
 
 import xarray as xr
 
-from emm.results.cases import Results, run_names
+from emm.results.cases import Results, region_names, run_names
 from emm.results.coverage import export_note
 from emm.results.export.dollars import dollar_factor
 from emm.results.export.view import PriceView, case_name
@@ -24,7 +24,7 @@ class Case:
 
 def export_cases(runs: Sequence[Results], view: PriceView) -> Iterator[Case]:
     """Unless the view says otherwise, several runs are in the first one's dollars, and one keeps its own."""
-    shared_year, in_words = view.dollar_year, _region_names(runs)
+    shared_year, in_words = view.dollar_year, region_names([run.dataset for run in runs])
     for run, run_name in zip(runs, run_names(runs), strict=True):
         for labels, dataset in run.cases():
             name = f"{run_name} ({case_name(labels)})" if labels else run_name
@@ -41,13 +41,3 @@ def export_cases(runs: Sequence[Results], view: PriceView) -> Iterator[Case]:
                 dollar_year=None if view.nominal else year,
                 note=export_note(run.dataset, dataset, labels),
             )
-
-
-def _region_names(runs: Sequence[Results]) -> dict[str, str]:
-    """The first name in words that any run gives each region, so that its rows match across runs."""
-    names: dict[str, str] = {}
-    for run in runs:
-        for region, name in zip(run.dataset.region.values, run.dataset.region_name.values, strict=True):
-            if names.get(region, region) == region:
-                names[region] = str(name)
-    return names

@@ -3,7 +3,7 @@
 import itertools
 import json
 import textwrap
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ from openpyxl.utils import quote_sheetname
 from openpyxl.worksheet.hyperlink import Hyperlink
 from openpyxl.worksheet.worksheet import Worksheet
 
-from emm.results.cases import Results, run_names
+from emm.results.cases import Results, dotted_settings, run_names
 from emm.results.coverage import case_notes, failure_notes, overall_notes
 from emm.results.export.cases import Case, export_cases
 from emm.results.export.comparison import differences, side_by_side
@@ -172,8 +172,8 @@ def _write_assumptions(sheet: Worksheet, run: Results, run_name: str) -> None:
     attributes = run.dataset.attrs
     varied = {key: "varied: " + ", ".join(map(label_text, values)) for key, values in run.varied.items()}
     settings = {
-        key: value
-        for key, value in _dotted(run.settings)
+        key: _setting_cell(value)
+        for key, value in dotted_settings(run.settings)
         if not any(key.startswith(f"{parent}.") for parent in varied)
     }
     hashes = json.loads(attributes["input_hashes"])
@@ -200,14 +200,9 @@ def _write_assumptions(sheet: Worksheet, run: Results, run_name: str) -> None:
     sheet.page_setup.orientation = "portrait"
 
 
-def _dotted(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Each setting by its dotted name. Lists and switches are spelled as in a scenario file."""
-    for key, value in settings.items():
-        if value in (None, "", {}):
-            yield prefix + key, "not set"
-        elif isinstance(value, dict):
-            yield from _dotted(value, f"{prefix}{key}.")
-        elif isinstance(value, str | int | float) and not isinstance(value, bool):
-            yield prefix + key, value
-        else:
-            yield prefix + key, json.dumps(value, ensure_ascii=False)
+def _setting_cell(value: Any) -> Any:
+    """Lists and switches are spelled as in a scenario file."""
+    if value in (None, "", {}):
+        return "not set"
+    is_plain = isinstance(value, str | int | float) and not isinstance(value, bool)
+    return value if is_plain else json.dumps(value, ensure_ascii=False)

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
+from typing import TypeVar
 
 import xarray as xr
 
@@ -44,6 +45,8 @@ from emm.writing.pages.choices import Text
 from emm.writing.pages.page import Chart, Headline, Page, Section, Table
 from emm.writing.pages.units import Unit
 
+_Levels = TypeVar("_Levels", xr.Dataset, xr.DataArray)
+
 
 def comparison_page(runs: Sequence[Results]) -> Page:
     names = run_names(runs)
@@ -75,7 +78,7 @@ def comparison_page(runs: Sequence[Results]) -> Page:
     # A fuel or price component that one run lacks is zero there; a year or region that it lacks is not.
     for parts in ("capacity", "generation", "co2", "component_price"):
         levels[parts] = levels[parts].fillna(0).where(levels.lole.notnull())
-    changes = levels.isel(run=slice(1, None)) - levels.isel(run=0, drop=True)
+    changes = _less_first(levels)
     sections = [
         input_section(runs, names),
         Section("Results", _tables(levels, judged, year)),
@@ -106,6 +109,10 @@ def comparison_page(runs: Sequence[Results]) -> Page:
         source=source,
     )
     return with_history(page, levels)
+
+
+def _less_first(levels: _Levels) -> _Levels:
+    return levels.isel(run=slice(1, None)) - levels.isel(run=0, drop=True)
 
 
 def _dollar_factor(run: Results, base: Results) -> float | None:
@@ -164,7 +171,7 @@ def _run_styles(levels: xr.DataArray | xr.Dataset) -> dict[str, dict[str, str]]:
 
 def _level_and_change(title: str, level: xr.DataArray, unit: Unit) -> list[Chart]:
     styles = _run_styles(level)
-    change = level.isel(run=slice(1, None)) - level.isel(run=0, drop=True)
+    change = _less_first(level)
     return [
         charts.lines(title, level, "year", "run", unit, styles=styles),
         charts.lines(

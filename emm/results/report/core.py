@@ -6,7 +6,7 @@ from dataclasses import replace
 import pandas as pd
 import xarray as xr
 
-from emm.results.report.digest import ASSETS, COLOURS, milestones
+from emm.results.report.digest import ASSETS, COLOURS, customary_first, milestones
 from emm.results.report.money import capacity_price_unit, energy_price_unit, figure_text, with_unit
 from emm.scenario.tables import ALL_SECTORS, NATION
 from emm.writing.pages import charts
@@ -62,8 +62,7 @@ def fuel_bars(title: str, values: xr.DataArray, unit: str, note: str = "") -> Ch
 
 
 def component_bars(title: str, values: xr.DataArray, unit: Unit) -> Chart:
-    present, colours = values.component.values.tolist(), COLOURS["component"]
-    order = [name for name in dict.fromkeys([*colours, *present]) if name in present]
+    order, colours = customary_first(values.component.values.tolist(), "component"), COLOURS["component"]
     shown = {name: _COMPONENT_NAMES.get(name, name.replace("_", " ")) for name in order}
     return charts.stacked_bars(
         title,

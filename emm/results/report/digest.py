@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from emm.results.cases import region_names
 from emm.results.report.money import DOLLARS, energy_price_unit
-from emm.results.tables import household_bills
+from emm.results.tables import household_bills, mean_energy_price
 from emm.scenario.tables import ALL_SECTORS, NATION
 from emm.writing.pages.units import Unit
 
@@ -41,10 +42,6 @@ class Outcome:
         """For all regions and sectors together."""
         whole = {"region": 0, "sector": -1, "division": -1}
         return self.of(digested).isel(whole, missing_dims="ignore", drop=True)
-
-
-def price_unit(base_year: object) -> str:
-    return f"$/MWh ({base_year} dollars)"
 
 
 def outcomes(base_year: object) -> list[Outcome]:
@@ -89,14 +86,13 @@ def digest(results: xr.Dataset, curve_years: Sequence[int], by_region: bool = Tr
         return np.concatenate([total, values], axis=1) if by_region else total
 
     fuel_of = results.fuel.values
-    fuels = _customary_first(fuel_of.tolist(), "fuel")
+    fuels = customary_first(fuel_of.tolist(), "fuel")
     burns = (fuel_of[:, None] == np.array(fuels)).astype(float)
     sales, peak = read("sales"), read("peak")
     curves = results[["slice_load", "slice_hours", "energy_price", "reliability_price", "deflator"]]
     curves = curves.isel(year=np.flatnonzero(np.isin(results.year.values, curve_years)))
     load, energy = read("slice_load", curves), read("energy_price", curves)
-    hours = read("slice_hours")
-    mean_energy = np.einsum("yrs,ys->yr", read("energy_price"), hours / hours.sum(axis=1, keepdims=True))
+    mean_energy = mean_energy_price(results).transpose("year", "region").values
     division_price = np.where(read("division_sales") > 0, read("division_price"), np.nan)
     state_price = np.where(read("state_sales") > 0, read("state_price"), np.nan)
     state_price = np.concatenate([state_price, division_price[:, -1:]], axis=1)  # the nation is last in both
@@ -154,7 +150,7 @@ def side_by_side(digests: Sequence[xr.Dataset], dim: str, names: Sequence[str]) 
     union["sector"].sort(key=lambda name: name == ALL_SECTORS)
     union["year"].sort()
     union["curve_year"].sort()
-    union["fuel"] = _customary_first(union["fuel"], "fuel")
+    union["fuel"] = customary_first(union["fuel"], "fuel")
     alike = [one.reindex(union, copy=False) for one in digests]
     return xr.Dataset(
         {
@@ -167,11 +163,7 @@ def side_by_side(digests: Sequence[xr.Dataset], dim: str, names: Sequence[str]) 
 
 def region_words(*results: xr.Dataset) -> dict[str, str]:
     """Each region's name in words, by its code. A name that two regions share gets the code as well."""
-    words = {str(code): str(code) for one in results for code in one.region.values}
-    for one in reversed(results):
-        if "region_name" in one.variables and one.region_name.dims == ("region",):
-            named = zip(one.region.values.tolist(), one.region_name.values.tolist(), strict=True)
-            words |= {code: name for code, name in named if name and name != code}
+    words = region_names(results)
     count = Counter([EVERYWHERE, *words.values()])
     return {
         code: name if count[name] == 1 or name == code else f"{name} ({code})" for code, name in words.items()
@@ -189,6 +181,6 @@ def last_shared_year(digested: xr.Dataset, dim: str) -> int:
     return int(shared[-1] if len(shared) else digested.year.values[-1])
 
 
-def _customary_first(names: Iterable[str], kind: str) -> list[str]:
+def customary_first(names: Iterable[str], kind: str) -> list[str]:
     present = set(names)
     return [name for name in COLOURS[kind] if name in present] + sorted(present - COLOURS[kind].keys())

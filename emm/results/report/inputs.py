@@ -2,19 +2,19 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from emm.errors import InputError
+from emm.errors import InputError, first_few
 from emm.reading import declaration
 from emm.reading.limits import TABLE_BYTES
 from emm.reading.reader import empty_table, fold, read_table
 from emm.reading.source import read_source
 from emm.reading.validation import dotted_fields
-from emm.results.cases import Results
+from emm.results.cases import Results, dotted_settings
 from emm.scenario.settings import ONLY_FOR_BANDS, Settings
 from emm.scenario.tables import TABLES
 from emm.writing.pages.charts import option_text
@@ -65,7 +65,8 @@ def _setting_rows(runs: Sequence[Results]) -> list[list[str]]:
     for run in runs:
         first, last = run.dataset.year.values[[0, -1]].tolist()
         own = {key: value for key, value in run.settings.items() if key not in _NOT_COMPARED}
-        flat = dict(_flat({"base_year": first, **own, "end_year": last}))
+        dotted = dotted_settings({"base_year": first, **own, "end_year": last})
+        flat = {key: value for key, value in dotted if value != {}}
         settings.append(
             flat | dict.fromkeys(_added_since(run), f"not in emm {run.dataset.attrs['emm_version']}")
         )
@@ -87,14 +88,6 @@ def _added_since(run: Results) -> Iterator[str]:
         is_compared = (section or name) not in ONLY_FOR_BANDS
         if is_compared and name not in (stored.get(section, {}) if section else stored):
             yield key
-
-
-def _flat(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in settings.items():
-        if isinstance(value, dict):
-            yield from _flat(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value
 
 
 def _setting_text(value: Any) -> str:
@@ -183,8 +176,7 @@ def _where(rows: pd.DataFrame, among: pd.DataFrame | None = None) -> str:
         elif pd.api.types.is_numeric_dtype(rows[key]):
             parts.append(f"{key} {min(found)} to {max(found)}")
         else:
-            listed = ", ".join(found[:_MOST_NAMES_LISTED])
-            parts.append(f"{key} {listed} and {len(found) - _MOST_NAMES_LISTED} more")
+            parts.append(f"{key} {first_few(found, _MOST_NAMES_LISTED)}")
     return "; ".join(parts) or "its one row"
 
 

@@ -25,6 +25,11 @@ def energy_price_unit(base_year: object) -> Unit:
     return money_unit(name, base_year, style, factor)
 
 
+def real_price_unit(dollar_year: object) -> str:
+    """For a page that has no switches."""
+    return f"$/MWh ({dollar_year} dollars)"
+
+
 def capacity_price_unit(base_year: object) -> Unit:
     return money_unit("$/kW-year", base_year)
 

@@ -8,7 +8,7 @@ import pytest
 from pytest import approx
 
 from emm.arrays import members
-from emm.companions.hourly.dispatch import dispatch, group_output_gw, offered_cost
+from emm.companions.hourly.dispatch import dispatch, group_output_gw, start_and_stop_cost
 from emm.companions.hourly.system import Groups, HourlySystem, Links, Offers, ReserveSteps, Reservoirs, Stores
 
 NONE = np.zeros(0, int)
@@ -176,6 +176,15 @@ def rts(reference):
     free = Offers(np.zeros(1, int), np.array([hours.solar_mw + hours.wind_mw]) / 1000, np.zeros(1))
     published = pd.read_csv(folder / "expected.csv", index_col="metric").one_node.total_cost_usd
     return replace(system, groups=groups, offers=free), published, folder
+
+
+def offered_cost(system, schedule):
+    """The thermal plants' cost at their offers, in $."""
+    groups, levels = system.groups, schedule.levels
+    running = (groups.committed_cost * levels["committed"]).sum() + (
+        groups.segment_offer * levels["segment"]
+    ).sum()
+    return 1000 * float(running + start_and_stop_cost(system, schedule).sum())
 
 
 def test_the_published_commitment_of_rts_gmlc_has_its_published_cost_and_prices(rts):
