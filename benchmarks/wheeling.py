@@ -1,12 +1,15 @@
-"""The 1988 program's largest study, and one ten times as large: python -m benchmarks.wheeling"""
+"""The 1988 program's largest study, and two ten times as large: python -m benchmarks.wheeling"""
 
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.measuring import measure
+
+SMALL, MORE_BUSES, MORE_SCENARIOS = (25, 200, 50), (250, 2000, 50), (25, 200, 500)  # buses, lines, scenarios
 
 
 def random_study(folder, buses, lines, scenarios, seed=0):
@@ -45,11 +48,34 @@ def random_study(folder, buses, lines, scenarios, seed=0):
     return folder
 
 
+def solving_seconds(folder):
+    """Processor time for the dispatches and their tables, without imports, reading or writing."""
+    from threadpoolctl import threadpool_limits
+
+    from emm.companions.wheeling.outputs import wheeling_tables
+    from emm.companions.wheeling.study import load_study
+
+    study, started = load_study(folder, None), time.process_time()
+    with threadpool_limits(1):
+        wheeling_tables(study)
+    return time.process_time() - started
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         base = None
-        for buses, lines in ((25, 200), (250, 2000)):
-            found = measure("wheel", random_study(Path(scratch), buses, lines, 50))
+        for size in (SMALL, MORE_BUSES, MORE_SCENARIOS):  # first, while this process is small
+            found = measure("wheel", random_study(Path(scratch), *size))
             base = base or found
-            print(f"{buses} buses, {lines} lines, 5 entities, 50 scenarios: {found.seconds:.1f} s", end=" ")
-            print(f"(×{found.seconds / base.seconds:.0f}), {found.peak_mb:.0f} MB", flush=True)
+            print(
+                "{} buses, {} lines, 5 entities, {} scenarios:".format(*size),
+                f"{found.seconds:.1f} s (×{found.seconds / base.seconds:.1f}),",
+                f"{found.peak_mb:.0f} MB (×{found.peak_mb / base.peak_mb:.1f})",
+                flush=True,
+            )
+        small, large = (
+            solving_seconds(random_study(Path(scratch), buses, lines, 10)) / 10
+            for buses, lines, _ in (SMALL, MORE_BUSES)
+        )
+        print(f"Solving alone, per scenario: {small:.3f} s,", end=" ")
+        print(f"and {large:.3f} s with ten times the buses and lines (×{large / small:.1f})")

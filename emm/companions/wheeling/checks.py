@@ -5,24 +5,19 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from emm.companions.wheeling.scenario_rows import ScenarioRows
 from emm.companions.wheeling.tables import PARTS, WheelingSettings
 from emm.errors import Fault, suggestion
 from emm.network.case import LEAST_REACTANCE_PU, line_faults
 from emm.reading.reader import fold
 from emm.reading.table_set import Frames, row_faults
 
-MOST_BUSES = 3_000  # its matrices are dense
+MOST_BUSES = 3_000  # each step of the search solves a dense matrix, by bus and bus
 
 
 def entity_of(utilities: pd.DataFrame) -> pd.Series:
     """By utility."""
     return utilities.pool.where(utilities.pool != "", utilities.utility).set_axis(utilities.utility)
-
-
-def in_scenario(table: pd.DataFrame, scenario: str, key: str) -> pd.DataFrame:
-    """The scenario's rows, and those of the base case that it does not replace."""
-    own = table.scenario == scenario
-    return table[own | ((table.scenario == "") & ~table[key].isin(table[key][own]))]
 
 
 def table_faults(frames: Frames, files: dict[str, str], settings: WheelingSettings | None) -> Iterator[Fault]:
@@ -117,8 +112,9 @@ def _interchange_faults(frames: Frames, file: str) -> Iterator[Fault]:
             )
         yield Fault(file, cause, row.row, "entity")
     base_is_used = not frames["scenarios"].scenario.isin(table.scenario).all()
+    exports = ScenarioRows(table)
     for scenario in table.scenario.unique():
-        total_mw = in_scenario(table, scenario, "entity").net_export_mw.sum()
+        total_mw = exports.with_base(scenario, "entity").net_export_mw.sum()
         if abs(total_mw) > 0.01 and (scenario or base_is_used):
             where = f"scenario {scenario}" if scenario else "the base case"
             yield Fault(file, f"in {where}, the net exports sum to {total_mw:,.6g} MW, not 0")
@@ -138,11 +134,12 @@ def _supply_faults(frames: Frames, file: str, settings: WheelingSettings | None)
     )
     changes = frames["bus_changes"].dropna(subset="unserved_usd_per_mwh")
     faults: list[Fault] = []
-    for scenario in dict.fromkeys([*tops.scenario, *changes.scenario]):
+    top_rows, change_rows = ScenarioRows(tops), ScenarioRows(changes)
+    for scenario in dict.fromkeys([*tops.scenario.unique(), *changes.scenario.unique()]):
         unserved = (
-            in_scenario(changes, scenario, "bus").set_index("bus").unserved_usd_per_mwh.combine_first(base)
+            change_rows.with_base(scenario, "bus").set_index("bus").unserved_usd_per_mwh.combine_first(base)
         )
-        top = in_scenario(tops, scenario, "bus")
+        top = top_rows.with_base(scenario, "bus")
         top = top.assign(unserved=top.bus.map(unserved).astype(float))
         cause = "at bus {bus}, unserved energy costs ${unserved:g}/MWh, which is less than generation"
         faults += row_faults(file, top[top.usd_per_mwh > top.unserved], "usd_per_mwh", cause)

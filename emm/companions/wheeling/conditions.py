@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from emm.companions.wheeling.checks import in_scenario
+from emm.companions.wheeling.scenario_rows import ScenarioRows
 from emm.companions.wheeling.study import WheelingStudy
 from emm.errors import Fault, InputError, refuse
 from emm.network.ac.model import AcModel, ac_model
@@ -56,16 +56,26 @@ def each_scenario(study: WheelingStudy) -> list[Conditions]:
     buses = buses.fillna(settings.model_dump(include={"unserved_usd_per_mwh", "unserved_rise_usd_per_mwh2"}))
     shunt_mw = buses.shunt_mw.to_numpy() if study.matpower else 0
 
+    lines = lines.assign(out=False)
+    bus_changes, line_changes, supply, interchange = (
+        ScenarioRows(frames[name]) for name in ("bus_changes", "line_changes", "supply", "interchange")
+    )
+    base_supply = list(_supply(study, supply.own("")))
+    factorised: dict[bytes, Sensitivity] = {}  # scenarios with the same lines share one
+
     scenarios, faults = [], []
     for row in frames["scenarios"].itertuples():
-        bus = _changed(buses, frames["bus_changes"], "bus", row.scenario, row.load_factor)
-        line = _changed(lines.assign(out=False), frames["line_changes"], "line", row.scenario)
-        network = replace(
-            base,
-            mw_per_radian=base.mw_per_radian * lines.reactance_pu.to_numpy() / line["reactance_pu"],
-            loss_per_mw2=line["resistance_pu"] / base_mva,
-        )
-        lossless = Sensitivity(network, line["out"] == 0)
+        bus = _changed(buses, bus_changes, "bus", row.scenario, row.load_factor)
+        line = _changed(lines, line_changes, "line", row.scenario)
+        key = b"".join(line[name].tobytes() for name in ("reactance_pu", "resistance_pu", "out"))
+        if key not in factorised:
+            network = replace(
+                base,
+                mw_per_radian=base.mw_per_radian * lines.reactance_pu.to_numpy() / line["reactance_pu"],
+                loss_per_mw2=line["resistance_pu"] / base_mva,
+            )
+            factorised[key] = Sensitivity(network, line["out"] == 0)
+        lossless = factorised[key]
         if len(apart := np.flatnonzero(lossless.island != lossless.island[swing])):
             cause = f"in scenario {row.scenario}, no line joins bus {base.buses[apart[0]]} to the buyer"
             faults.append(Fault(study.files["lines"], cause))
@@ -76,10 +86,13 @@ def each_scenario(study: WheelingStudy) -> list[Conditions]:
             usd_per_mwh=bus["unserved_usd_per_mwh"],
             rise_usd_per_mwh2=bus["unserved_rise_usd_per_mwh2"],
         )
+        supplied = base_supply
+        if supply.has_own(row.scenario):
+            supplied = list(_supply(study, supply.with_base(row.scenario, "bus")))
         limit_mw = np.where(lossless.in_service, [line["forward_mw"], line["backward_mw"]], np.nan)
         ac = None
         if study.matpower and settings.load_flow == "ac":
-            ac = _ac_network(study.matpower, network, line, row.load_factor)
+            ac = _ac_network(study.matpower, lossless.network, line, row.load_factor)
         scenarios.append(
             Conditions(
                 scenario=row.scenario,
@@ -90,8 +103,8 @@ def each_scenario(study: WheelingStudy) -> list[Conditions]:
                 line_entity=study.line_entity,
                 entities=study.entities,
                 load_mw=load_mw,
-                offers=joined([*_supply(study, row.scenario), unserved]),
-                export_mw=_exports_mw(study, row.scenario),
+                offers=joined([*supplied, unserved]),
+                export_mw=_exports_mw(study, interchange.with_base(row.scenario, "entity")),
                 limit_mw=limit_mw,
                 penalty=np.array([line["forward_penalty"], line["backward_penalty"]]),
                 injected=injected,
@@ -139,24 +152,24 @@ def _per_mw_wheeled(study: WheelingStudy) -> tuple[np.ndarray, np.ndarray]:
     return injected, exported
 
 
-def _exports_mw(study: WheelingStudy, scenario: str) -> np.ndarray:
+def _exports_mw(study: WheelingStudy, given: pd.DataFrame) -> np.ndarray:
     """By entity, with any rounding shared out so that they sum to zero."""
-    given = in_scenario(study.frames["interchange"], scenario, "entity")
     export_mw = np.bincount(positions(given.entity, study.entities), given.net_export_mw, len(study.entities))
     return export_mw - export_mw.mean()
 
 
 def _changed(
-    base: pd.DataFrame, changes: pd.DataFrame, key: str, scenario: str, load_factor: float = 1
+    base: pd.DataFrame, changes: ScenarioRows, key: str, scenario: str, load_factor: float = 1
 ) -> dict[str, np.ndarray]:
     """The columns of `base`, with the changes for all scenarios and then those for this one."""
     # Not `np.array`: with pandas 2.2 it makes no copy, and one scenario's changes would pass to the next.
-    names = changes.columns.drop(["scenario", key, "row"])
+    names = changes.table.columns.drop(["scenario", key, "row"])
     values = {name: base[name].to_numpy(float, copy=True) for name in names}
     for layer in ("", scenario):
         if layer and "load_mw" in values:
             values["load_mw"] *= load_factor
-        if len(rows := changes[changes.scenario == layer]):
+        if changes.has_own(layer):
+            rows = changes.own(layer)
             at = positions(rows[key], base[key])
             for name, column in values.items():
                 given = rows[name].to_numpy(float)
@@ -165,9 +178,8 @@ def _changed(
     return values
 
 
-def _supply(study: WheelingStudy, scenario: str) -> Iterator[Offers]:
+def _supply(study: WheelingStudy, points: pd.DataFrame) -> Iterator[Offers]:
     """Marginal cost is a straight line between each two points of a bus's supply curve."""
-    points = in_scenario(study.frames["supply"], scenario, "bus")
     bus = positions(points.bus, study.frames["buses"].bus)
     mw, price = points.mw.to_numpy(), points.usd_per_mwh.to_numpy()
     order = np.lexsort((price, mw, bus))

@@ -11,6 +11,8 @@ from emm.companions.wheeling.equilibrium import Point, System
 from emm.errors import Fault, SolveError, refuse
 
 _UNMET_MW = 1e-3
+_MOST_PRICE_COMPONENTS = 10
+_BUSES_AT_A_TIME = 32  # whose components on every line are in memory
 _TRIAL_PENALTY = 1.0  # $/h per MW² of overload, to see which hard limit is at fault
 
 
@@ -32,7 +34,8 @@ class Dispatch:
     limit_price: np.ndarray  # the part of π that its limit causes
     wheel_flow: np.ndarray  # h: its MW per MW wheeled
     ideal_rate: np.ndarray  # a wheeler's is the sum over its lines; in DC it is π h
-    price_components: np.ndarray  # (line, bus); with γ they sum to the bus's price
+    price_components: np.ndarray  # (bus, rank): its largest and then the rest; with γ they sum to its price
+    component_line: np.ndarray  # likewise; −1 for the rest
 
 
 def dispatch(conditions: Conditions, wheeled_mw: float) -> Dispatch:
@@ -48,7 +51,8 @@ def dispatch(conditions: Conditions, wheeled_mw: float) -> Dispatch:
     cost, flow_mw = offers.cost(output_mw), point.flow_mw
     over_mw = np.maximum([flow_mw, -flow_mw] - conditions.limit_mw, 0)
     generators, unserved = ~conditions.is_unserved, conditions.is_unserved
-    injections = point.wheel_injections(diagonal)
+    injections, owned = point.wheel_injections(diagonal), system.own_lines.T
+    price_components, component_line = _price_components(point)
     return Dispatch(
         gamma=point.gamma,
         export_mw=system.export_mw,
@@ -62,17 +66,36 @@ def dispatch(conditions: Conditions, wheeled_mw: float) -> Dispatch:
         penalty_cost=np.nansum(conditions.penalty * over_mw**2, axis=0),
         line_price=point.line_price,
         limit_price=point.limit_price,
-        wheel_flow=(point.lines.shift_factors * injections).sum(axis=1),
-        ideal_rate=(point.line_costs * injections).sum(axis=1),
-        price_components=point.price_components,
+        wheel_flow=(point.lines.flow_changes(injections) * owned).sum(axis=1),
+        ideal_rate=(point.line_costs(injections) * owned).sum(axis=1),
+        price_components=price_components,
+        component_line=component_line,
     )
+
+
+def _price_components(point: Point) -> tuple[np.ndarray, np.ndarray]:
+    """−(γ L + μ S) on the lines of each bus's owner, and which lines those are."""
+    conditions, count = point.system.conditions, len(point.price)
+    shape = count, _MOST_PRICE_COMPONENTS + 1
+    components, component_line = np.zeros(shape), np.full(shape, -1)
+    for entity in np.unique(conditions.line_entity):
+        lines, own = (np.flatnonzero(of == entity) for of in (conditions.line_entity, conditions.bus_entity))
+        largest = min(_MOST_PRICE_COMPONENTS, len(lines))
+        for buses in np.split(own, range(_BUSES_AT_A_TIME, len(own), _BUSES_AT_A_TIME)):
+            by_line = -point.line_costs(1.0 * (np.arange(count)[:, None] == buses))[lines].T
+            by_size = np.argsort(-np.abs(by_line), axis=1, kind="stable")
+            ordered = np.take_along_axis(by_line, by_size, 1)
+            components[buses, :largest] = ordered[:, :largest]
+            components[buses, -1] = ordered[:, largest:].sum(axis=1)
+            component_line[buses, :largest] = lines[by_size[:, :largest]]
+    return components, component_line
 
 
 def _solved(system: System) -> tuple[Point, np.ndarray] | None:
     try:
         with np.errstate(all="ignore"):
             return solve_in_box(system.at, system.lower, system.upper, system.first_guess())
-    except SolveError:  # the AC load flow has no solution at a dispatch that was tried
+    except SolveError:  # the load flow has no solution at a dispatch that was tried
         return None
 
 

@@ -16,7 +16,6 @@ from emm.network.grid import positions
 from emm.writing.study import stacked_tables
 
 _SPLIT_STEP_MW = 10  # wheeled on top, to see how a pool's members share the cost
-_MOST_PRICE_COMPONENTS = 10
 _DECIMALS = 6  # what lies beyond is the solver's tolerance
 Columns = dict[str, dict[str, Any]]
 
@@ -79,12 +78,7 @@ class _Tabulator:
         return np.bincount(self.utility_entity, self.utility_cost(found))
 
     def state(self, conditions: Conditions, found: Dispatch) -> Columns:
-        by_size = np.argsort(-np.abs(found.price_components), axis=0, kind="stable")
-        ordered = np.take_along_axis(found.price_components, by_size, 0)
-        largest = min(_MOST_PRICE_COMPONENTS, len(ordered))
-        components = np.vstack([ordered[:largest], ordered[largest:].sum(axis=0)]).T
-        names = np.vstack([self.lines["line"][by_size[:largest]], np.full(len(components), "")]).T
-        bus, rank = np.nonzero(components)
+        bus, rank = np.nonzero(found.price_components.round(_DECIMALS))
         return {
             "buses": self.buses
             | {
@@ -113,8 +107,8 @@ class _Tabulator:
             },
             "price_components": {
                 "bus": self.buses["bus"][bus],
-                "line": names[bus, rank],
-                "usd_per_mwh": components[bus, rank],
+                "line": np.append(self.lines["line"], "")[found.component_line[bus, rank]],
+                "usd_per_mwh": found.price_components[bus, rank],
             },
         }
 
