@@ -1,8 +1,12 @@
-"""Turn a Pyomo model into a matrix once, and refill it from arrays of parameter values."""
+"""Turn a Pyomo model into a matrix once, and refill it from arrays of parameter values.
+
+Pyomo is slow with many variables, and the slices of a season all have the same equations. So it is given one
+slice for each season, whose columns, rows and parameters are then repeated.
+"""
 
 import math
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
@@ -17,39 +21,76 @@ Data = Mapping[str, ArrayLike]  # by each parameter's dotted name, in the order 
 _CONSTANT = 0  # the position of a 1 among the parameter values
 
 
-class CompiledModel:
-    def __init__(self, model: pyo.ConcreteModel) -> None:
-        self._parameters, self._parameter_at = _positions(model, pyo.Param, start=1)
-        self.columns, column_at = _positions(model, pyo.Var)
-        self.rows, _ = _positions(model, pyo.Constraint)
-        variables = list(_members(model, pyo.Var))
-        constraints = list(_members(model, pyo.Constraint))
-        self._shape = len(constraints), len(variables)
-        self._lower = self._recipe((v.lower for v in variables), -math.inf)
-        self._upper = self._recipe((v.upper for v in variables), math.inf)
-        lower, bodies, upper = zip(*(row.to_bounded_expression() for row in constraints), strict=True)
-        self._row_lower, self._row_upper = self._recipe(lower, -math.inf), self._recipe(upper, math.inf)
+class _Recipe(NamedTuple):
+    """Numbers, each a factor times the parameter value at a position."""
 
-        rows, columns, coefficients = [], [], []
-        for row, body in enumerate([*bodies, model.cost.expr]):
-            linear = generate_standard_repn(body, compute_values=False, quadratic=False)
-            if not linear.is_linear() or not isinstance(linear.constant, int | float) or linear.constant:
-                raise ValueError(f"{body} must be linear, with any constant on the other side")
-            rows += [row] * len(linear.linear_vars)
-            columns += [column_at[id(variable)] for variable in linear.linear_vars]
-            coefficients += linear.linear_coefs
-        # The objective rides along as the last row. Entries are numbered so as to find them once sorted.
-        numbered = sparse.csc_array(
-            (np.arange(1, len(rows) + 1), (rows, columns)), (len(bodies) + 1, len(variables))
+    factors: np.ndarray
+    positions: np.ndarray
+
+
+class _Layout:
+    """Where the members of the model's parameters, variables or constraints lie, once slices are repeated."""
+
+    def __init__(self, model: Any, kind: Any, repeats: Sequence[int], constants: int = 0) -> None:
+        self.members: list[Any] = [None] * constants
+        self.spans: dict[str, slice] = {}
+        copies, self.size = [1] * constants, constants
+        for component in model.component_objects(kind):
+            *_, last_index = component.index_set().subsets()
+            own = np.resize(repeats if last_index is model.slices else 1, len(component)).tolist()
+            self.members += component.values()
+            self.spans[component.name] = slice(self.size, self.size + sum(own))
+            copies, self.size = copies + own, self.size + sum(own)
+        self.copies = np.array(copies)
+        self.number_of = {id(member): number for number, member in enumerate(self.members)}
+
+
+def _repeated(*parts: tuple[_Layout, ArrayLike]) -> tuple[np.ndarray, ...]:
+    """Each entry names a member of every layout, and is repeated for each slice if any of them is.
+
+    Returns the entry that each copy comes from, and then its positions in each layout.
+    """
+    counts = np.max([layout.copies[np.asarray(numbers)] for layout, numbers in parts], axis=0)
+    entry = np.repeat(np.arange(len(counts)), counts)
+    nth = np.arange(len(entry)) - (np.cumsum(counts) - counts)[entry]
+    positions = []
+    for layout, numbers in parts:
+        first, member = np.cumsum(layout.copies) - layout.copies, np.asarray(numbers)[entry]
+        positions.append(first[member] + nth % layout.copies[member])
+    return entry, *positions
+
+
+class CompiledModel:
+    def __init__(self, model: pyo.ConcreteModel, repeats: Sequence[int]) -> None:
+        """Each of the model's slices stands for as many as `repeats` says."""
+        self._parameters = _Layout(model, pyo.Param, repeats, constants=1)
+        columns, rows = _Layout(model, pyo.Var, repeats), _Layout(model, pyo.Constraint, repeats)
+        self.columns, self.rows = columns.spans, rows.spans
+        self._lower = self._recipe(columns, (v.lower for v in columns.members), -math.inf)
+        self._upper = self._recipe(columns, (v.upper for v in columns.members), math.inf)
+        lower, bodies, upper = zip(*(row.to_bounded_expression() for row in rows.members), strict=True)
+        self._row_lower = self._recipe(rows, lower, -math.inf)
+        self._row_upper = self._recipe(rows, upper, math.inf)
+
+        costs = dict(_coefficients(model.cost.expr, columns))
+        self._cost = self._recipe(columns, map(costs.get, range(len(columns.members))), 0)
+        entries = [(row, *found) for row, body in enumerate(bodies) for found in _coefficients(body, columns)]
+        row_numbers, column_numbers, coefficients = map(list, zip(*entries, strict=True))
+        factors, numbers = self._terms(coefficients, 0)
+        entry, row_at, column_at, parameter_at = _repeated(
+            (rows, row_numbers), (columns, column_numbers), (self._parameters, numbers)
         )
-        self._pattern = numbered[:-1].tocsc()
-        factors, positions = self._recipe([0, *coefficients], 0)
-        self._entries, self._cost = (
-            (factors[at], positions[at]) for at in (self._pattern.data, numbered[[-1]].toarray()[0])
+        # Entries are numbered so as to find them once sorted.
+        self._pattern = sparse.csc_array(
+            (np.arange(1, len(entry) + 1), (row_at, column_at)), (rows.size, columns.size)
         )
+        order = self._pattern.data - 1
+        self._entries = _Recipe(factors[entry][order], parameter_at[order])
 
     def program(self, data: Data) -> LinearProgram:
-        values = np.concatenate([[1.0], *(self._values(name, data) for name in self._parameters)])
+        values = np.ones(self._parameters.size)
+        for name, span in self._parameters.spans.items():
+            values[span] = np.ravel(data[name])
         cost, lower, upper, entries, row_lower, row_upper = (
             factors * values[positions]
             for factors, positions in (
@@ -57,51 +98,50 @@ class CompiledModel:
                 *(self._entries, self._row_lower, self._row_upper),
             )
         )
-        matrix = sparse.csc_array((entries, self._pattern.indices, self._pattern.indptr), self._shape)
+        pattern = self._pattern
+        matrix = sparse.csc_array((entries, pattern.indices, pattern.indptr), pattern.shape)
         return LinearProgram(cost, lower, upper, matrix, row_lower, row_upper)
 
-    def _values(self, name: str, data: Data) -> np.ndarray:
-        span, given = self._parameters[name], np.ravel(data[name])
-        return np.broadcast_to(given, span.stop - span.start)
+    def _recipe(self, layout: _Layout, expressions: Iterable[Any], absent: float) -> _Recipe:
+        """A number for each column or row, from an expression for each of the layout's members."""
+        factors, numbers = self._terms(expressions, absent)
+        entry, _, positions = _repeated((layout, np.arange(len(factors))), (self._parameters, numbers))
+        if len(entry) != layout.size:
+            raise ValueError("only what is by slice can have a cost or bound by slice")
+        return _Recipe(factors[entry], positions)
 
-    def _recipe(self, expressions: Iterable[Any], absent: float) -> tuple[np.ndarray, np.ndarray]:
-        """Each expression as a factor and the position of a parameter."""
+    def _terms(self, expressions: Iterable[Any], absent: float) -> tuple[np.ndarray, np.ndarray]:
+        """Each expression as a factor and the number of a parameter."""
         terms = [(absent, _CONSTANT) if found is None else self._term(found) for found in expressions]
-        factors, positions = np.array(terms).reshape(-1, 2).T
-        return factors, positions.astype(np.intp)
+        factors, numbers = np.array(terms).reshape(-1, 2).T
+        return factors, numbers.astype(np.intp)
 
     def _term(self, expression: Any) -> tuple[float, int]:
         if isinstance(expression, int | float):
             return expression, _CONSTANT
-        if (position := self._parameter_at.get(id(expression))) is not None:
-            return 1, position
+        if (number := self._parameters.number_of.get(id(expression))) is not None:
+            return 1, number
         if isinstance(expression, NegationExpression):
-            factor, position = self._term(expression.args[0])
-            return -factor, position
+            factor, number = self._term(expression.args[0])
+            return -factor, number
         if isinstance(expression, ProductExpression):
-            (left, left_at), (right, right_at) = map(self._term, expression.args)
-            if _CONSTANT in (left_at, right_at):
-                return left * right, left_at + right_at
+            (left, left_number), (right, right_number) = map(self._term, expression.args)
+            if _CONSTANT in (left_number, right_number):
+                return left * right, left_number + right_number
         raise ValueError(f"{expression} must be a constant times at most one parameter")
 
 
 def load_values(model: pyo.ConcreteModel, data: Data) -> None:
-    """Put the numbers into the Pyomo model itself, for another solver or an .lp file."""
+    """Put the numbers into a Pyomo model with all its slices, for another solver or an .lp file."""
     for parameter in model.component_objects(pyo.Param):
         values = np.broadcast_to(np.ravel(data[parameter.name]), len(parameter))
         for member, value in zip(parameter.values(), values.tolist(), strict=True):
             member.set_value(value)
 
 
-def _members(model: pyo.ConcreteModel, kind: Any) -> Iterable[Any]:
-    return (member for component in model.component_objects(kind) for member in component.values())
-
-
-def _positions(
-    model: pyo.ConcreteModel, kind: Any, start: int = 0
-) -> tuple[dict[str, slice], dict[int, int]]:
-    """Where each component lies, by name, and each of its members, by identity."""
-    spans, end = {}, start
-    for component in model.component_objects(kind):
-        spans[component.name] = slice(end, end := end + len(component))
-    return spans, {id(member): at for at, member in enumerate(_members(model, kind), start)}
+def _coefficients(body: Any, columns: _Layout) -> Iterable[tuple[int, Any]]:
+    """Each variable's number, with its coefficient."""
+    linear = generate_standard_repn(body, compute_values=False, quadratic=False)
+    if not linear.is_linear() or not isinstance(linear.constant, int | float) or linear.constant:
+        raise ValueError(f"{body} must be linear, with any constant on the other side")
+    return zip((columns.number_of[id(each)] for each in linear.linear_vars), linear.linear_coefs, strict=True)

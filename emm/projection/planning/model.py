@@ -2,7 +2,8 @@
 
 Energy is in TWh, capacity in GW and money in million $ a year, so costs are $/MWh and $/kW-year as they
 stand. Every number that changes is a mutable parameter. Each coefficient and bound is a constant times at
-most one parameter, which lets `compiled.py` refill the matrix without Pyomo.
+most one parameter, which lets `compiled.py` refill the matrix without Pyomo. For the same reason, the
+slices of a season all have the same equations, and the slice is the last index wherever there is one.
 
 Indices are r for region, t for technology, s for slice, z for season and k for segment or market.
 """

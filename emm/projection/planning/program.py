@@ -1,6 +1,6 @@
 """The planning LP of a run. Its shape is the same in every year, so each solve starts from the last basis."""
 
-import gc
+from dataclasses import replace
 
 import numpy as np
 
@@ -49,11 +49,7 @@ class PlanningProgram:
             segments=reserve_row.SEGMENTS,
             tie_loss=given.settings.dispatch.tie_loss,
         )
-        collecting = gc.isenabled()
-        gc.disable()  # the collector would walk the growing model again and again
-        try:
-            self.compiled = CompiledModel(build_model(self.structure))
-        finally:
-            if collecting:
-                gc.enable()
+        seasons, repeats = np.unique(slices.season, return_counts=True)
+        one_slice_each = replace(self.structure, season_of_slice=seasons.tolist())
+        self.compiled = CompiledModel(build_model(one_slice_each), repeats.tolist())
         self.solver = Solver(given.settings.solver)
