@@ -88,6 +88,10 @@ class Solver:
         self._shape = (-1, -1)  # of the basis
         self.seconds = 0.0  # inside the solvers
 
+    def start_from(self, other: "Solver") -> None:
+        """Take its last basis, and so give the very answers that it would."""
+        self._basis, self._shape = other._basis, other._shape
+
     def solve(self, program: LinearProgram, name: str) -> Solution:
         """`name` says which model this is, should it fail."""
         started = time.perf_counter()

@@ -65,7 +65,7 @@ def solve_within_cap(solver: YearSolver) -> dict[str, Any]:
 def _closed(solver: YearSolver, outcome: Outcome) -> dict[str, Any]:
     if solver.given.settings.policy.compliance_payment is None:
         check_standards(solver.given.regions, solver.year, outcome.solved.plan.credit_shortfall_twh)
-    return close_the_books(solver.given, outcome, solver.past)
+    return close_the_books(solver.model, outcome, solver.past)
 
 
 def _mixed(within: dict[str, Any], over: dict[str, Any], share_over: float) -> dict[str, Any]:

@@ -5,13 +5,15 @@ from collections.abc import Iterator
 import numpy as np
 import xarray as xr
 
-from emm.errors import Fault, refuse
+from emm.arrays import ratio
+from emm.errors import Fault, first_few, refuse
 from emm.projection.given.records import Given
 from emm.projection.given.regions import Regions
+from emm.projection.given.sales import ALL
 from emm.projection.given.states import MOST_MISS
 from emm.projection.given.years import Year
 from emm.reliability.cumulants import SKEW_LIMIT
-from emm.scenario.tables import ALL_SECTORS, NATION
+from emm.scenario.tables import NATION
 
 _MISSED_SHARE = 0.75  # of a standard; some compliance payments are ordinary, and are in the `policy` table
 _RESIDUAL_SHARE = 0.6  # of the retail price
@@ -31,23 +33,28 @@ def cautions(results: xr.Dataset, is_subset: bool) -> Iterator[str]:
         )
     if is_subset:
         yield f"Only the chosen regions are run, without their ties to others; {NATION} is their total"
-    shortfall, shed = results.credit_shortfall, results.shed_load
-    missed = (shortfall > _MISSED_SHARE * results.credits_due) & ~results.history
-    if named := _worst(shortfall.where(missed), "TWh"):
+
+    def of(name: str) -> np.ndarray:
+        return results.variables[name].values
+
+    def worst(amount: np.ndarray, is_doubtful: np.ndarray, unit: str) -> str:
+        return _worst(np.where(is_doubtful, amount, 0), of("year"), of("region"), unit)
+
+    shortfall, shed, skew = of("credit_shortfall"), of("shed_load"), abs(of("margin_skew"))
+    missed = (shortfall > _MISSED_SHARE * of("credits_due")) & ~of("history")[:, None]
+    if named := worst(shortfall, missed, "TWh"):
         yield f"Renewable standards are mostly met by the compliance payment; credits missing: {named}"
-    if named := _worst(shed.where(shed > _SHED_SHARE * results.sales.sel(sector=ALL_SECTORS)), "TWh"):
+    if named := worst(shed, shed > _SHED_SHARE * of("sales")[..., ALL], "TWh"):
         yield f"Dispatch sheds load; at most: {named}"
-    base = results.isel(year=[int(results.history.sum()) - 1])
-    residual = base.competitive_residual.weighted(base.service_sales).mean("service")
-    residual = xr.concat([abs(residual), abs(base.regulated_residual).broadcast_like(residual)], "kind").max(
-        "kind"
+    calibrated, twh = of("history").sum() - 1, of("service_sales")
+    competitive = ratio(
+        (of("competitive_residual") * twh[calibrated]).sum(axis=1), twh[calibrated].sum(axis=1)
     )
-    if named := _worst(
-        residual.where(residual > _RESIDUAL_SHARE * base.price.sel(sector=ALL_SECTORS)), "$/MWh"
-    ):
+    residual = np.zeros_like(shed)
+    residual[calibrated] = np.maximum(abs(competitive), abs(of("regulated_residual")))
+    if named := worst(residual, residual > _RESIDUAL_SHARE * of("price")[..., ALL], "$/MWh"):
         yield f"Calibrated costs are far from the actual price, so check the inputs; the residual is: {named}"
-    skew = abs(results.margin_skew)
-    if named := _worst(skew.where(skew > SKEW_LIMIT), "|g1|"):
+    if named := worst(skew, skew > SKEW_LIMIT, "|g1|"):
         yield f"Units are large for their region, so the series may misjudge loss of load: {named}"
 
 
@@ -55,8 +62,7 @@ def input_cautions(given: Given) -> Iterator[str]:
     if misses := given.states.misses:
         yield (
             f"The regions' actual prices do not fit those of state_sales, which are missed by over "
-            f"{MOST_MISS:.0%}: {', '.join(misses[:_MOST_REGIONS_NAMED])}"
-            + (f" and {len(misses) - _MOST_REGIONS_NAMED} more" if misses[_MOST_REGIONS_NAMED:] else "")
+            f"{MOST_MISS:.0%}: {first_few(misses, _MOST_REGIONS_NAMED)}"
         )
     lost = given.plants.lost_capacity_factor
     for region, technology in np.argwhere(lost > _LEAST_LOST_FACTOR)[:_MOST_REGIONS_NAMED]:
@@ -80,13 +86,8 @@ def check_standards(regions: Regions, year: Year, shortfall_twh: np.ndarray) -> 
     )
 
 
-def _worst(amount: xr.DataArray, unit: str) -> str:
-    """Each region's worst year, largest first. NaN is no cause for concern."""
-    values = np.nan_to_num(amount.transpose("region", "year").values)
-    worst = values.max(axis=1)
+def _worst(amount: np.ndarray, years: np.ndarray, regions: np.ndarray, unit: str) -> str:
+    """Each region's worst year, largest first. `amount` is by year and region."""
+    worst, when = amount.max(axis=0), years[amount.argmax(axis=0)]
     order = [r for r in np.argsort(-worst, kind="stable") if worst[r] > 0]
-    named = [
-        f"{amount.region.values[r]} {worst[r]:.3g} {unit} in {amount.year.values[values[r].argmax()]}"
-        for r in order[:_MOST_REGIONS_NAMED]
-    ]
-    return ", ".join(named) + (f" and {len(order) - len(named)} more" if len(order) > len(named) else "")
+    return first_few([f"{regions[r]} {worst[r]:.3g} {unit} in {when[r]}" for r in order], _MOST_REGIONS_NAMED)

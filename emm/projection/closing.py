@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from emm.projection.given.records import Given
-from emm.projection.load.outlook import sector_outlook
 from emm.projection.pricing.accounts import plant_accounts
 from emm.projection.pricing.capacity import billed_share, capacity_price
 from emm.projection.pricing.carbon import carbon_costs
@@ -14,11 +12,11 @@ from emm.projection.pricing.divisions import division_results
 from emm.projection.pricing.revenue_gap import revenue_gap, revenue_ratio
 from emm.projection.pricing.states import state_results
 from emm.projection.state import Past
-from emm.projection.year import Outcome
+from emm.projection.year import Model, Outcome
 
 
-def close_the_books(given: Given, outcome: Outcome, past: Past) -> dict[str, Any]:
-    solved, prices, ties = outcome.solved, outcome.prices, given.ties
+def close_the_books(model: Model, outcome: Outcome, past: Past) -> dict[str, Any]:
+    given, solved, prices, ties = model.given, outcome.solved, outcome.prices, model.given.ties
     year, load, fleet, plan, dispatch, risk = (
         solved.year,
         solved.load,
@@ -35,7 +33,7 @@ def close_the_books(given: Given, outcome: Outcome, past: Past) -> dict[str, Any
     billed_part = billed_share(risk.value, plan.target, given.settings.pricing.reliability_cap)
     frmarg = prices.by_region(prices.frmarg)
     cover = revenue_ratio(prices, receipts_tax)
-    outlook_twh = sector_outlook(given.tables, given.base_sales.twh)[year.index]
+    outlook_twh = model.demand.sector_twh[year.index]
     return {
         **division_results(given.services, given.latest_sales(year), prices.price, load.sales_twh),
         **state_results(given.services, given.states, year, prices.price, load.sales_twh, outlook_twh),

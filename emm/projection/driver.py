@@ -1,7 +1,7 @@
 """The years of a projection. This is the only code that writes the state."""
 
 import json
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -16,10 +16,10 @@ from emm.projection.carbon_cap import solve_within_cap
 from emm.projection.cautions import cautions, input_cautions
 from emm.projection.given.records import read_given
 from emm.projection.planning.extension import PlanningFunction
+from emm.projection.sharing import SharedWork
+from emm.projection.state import YearValues
 from emm.projection.year import Model, YearSolver
 from emm.scenario.scenario import Scenario, input_hashes, refuse_without_function
-
-YearValues = Mapping[str, np.ndarray]
 
 
 def project(
@@ -27,14 +27,20 @@ def project(
     done: Sequence[YearValues] = (),
     after_year: Callable[[int, YearValues], None] = lambda year, values: None,
     planning_function: PlanningFunction | None = None,
+    shared: SharedWork | None = None,
 ) -> xr.Dataset:
-    """Solve every year after those that are `done`, and hand each to `after_year`."""
+    """Solve every year after those that are `done`, and hand each to `after_year`.
+
+    With `shared`, it is earlier cases that decide which years are done.
+    """
     scenario = with_function(scenario, planning_function)
     duals, levels = {}, {}
     with threadpool_limits(1):  # the arrays are small, and the cases of a sweep need the other cores
-        given = read_given(scenario)
-        model = Model(given, planning_function)
-        state = model.state
+        if shared:
+            model, done = shared.start(scenario)
+        else:
+            model = Model(read_given(scenario), planning_function)
+        given, state = model.given, model.state
         for year, values in zip(given.years, done, strict=False):
             state.write(year, values)
         for year in given.years[len(done) :]:
@@ -44,6 +50,8 @@ def project(
             if added := solver.additions:
                 _, solution = solver.last_lp(solved["co2_price"])
                 duals[year.number], levels[year.number] = added.duals(solution), added.levels(solution)
+            if shared and year.after_history == 0:
+                shared.keep_history(scenario, model)
             after_year(year.number, state.values(year))
     is_subset = scenario.settings.regions is not None
     results, notes = state.dataset, []
@@ -65,7 +73,7 @@ def project(
         warnings=json.dumps(
             [*notes, *scenario._warnings, *input_cautions(given), *cautions(state.dataset, is_subset)]
         ),
-        solver_seconds=model.solver_seconds,
+        solver_seconds=sum(solver.seconds for solver in model.solvers),
     )
 
 

@@ -10,6 +10,8 @@ from emm.projection.given.records import Given
 from emm.projection.given.years import Year
 from emm.scenario.tables import ALL_SECTORS, NATION, SECTORS, STAGES
 
+YearValues = Mapping[str, np.ndarray]
+
 OWNERS = ("private", "public")
 COMPONENTS = (
     "regulated_running_cost",

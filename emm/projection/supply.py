@@ -104,24 +104,28 @@ class Supply:
         return ratio(self.output_gw, self.fleet.gw[..., None], self.plants.new_profile)
 
     def firm_share(self, profile: np.ndarray) -> np.ndarray:
-        """(region, technology, season): the nameplate share, as far as the plant has energy to back it.
-
-        A reservoir must last through a day's peak, and a steady plant counts for what it makes.
-        """
-        technologies, calendar = self.technologies, self.calendar
-        limited = technologies.is_kind("hydro", "steady")
-        mean_output = (profile[:, limited] * calendar.hours) @ calendar.in_season / calendar.season_hours
-        must_take = self.must_take_share[limited, None]
-        at_peak = mean_output * (must_take + (1 - must_take) * 24 / _PEAK_HOURS)
-        share = np.ones_like(self.in_service) * technologies.nameplate_share[:, None]
-        share[:, limited] = np.minimum(
-            share[:, limited], at_peak / (1 - technologies.forced_outage_rate[limited, None])
-        )
-        return share
+        """(region, technology, season): the nameplate share, as far as the plant has energy to back it."""
+        return self._firm_share(self._season_mean(profile))
 
     @cached_property
     def own_firm_share(self) -> np.ndarray:
-        return self.firm_share(self.profile)
+        """That of `profile`, which takes longer to find."""
+        mean_gw = self._season_mean(self.output_gw)
+        return self._firm_share(
+            ratio(mean_gw, self.fleet.gw[..., None], self._season_mean(self.plants.new_profile))
+        )
+
+    def _season_mean(self, by_point: np.ndarray) -> np.ndarray:
+        calendar = self.calendar
+        return by_point @ (calendar.hours[:, None] * calendar.in_season / calendar.season_hours)
+
+    def _firm_share(self, mean_output: np.ndarray) -> np.ndarray:
+        """A reservoir must last through a day's peak, and a steady plant counts for what it makes."""
+        technologies, must_take = self.technologies, self.must_take_share[:, None]
+        at_peak = mean_output * (must_take + (1 - must_take) * 24 / _PEAK_HOURS)
+        backed = at_peak / (1 - technologies.forced_outage_rate[:, None])
+        is_limited = technologies.is_kind("hydro", "steady")[:, None]
+        return np.minimum(technologies.nameplate_share[:, None], np.where(is_limited, backed, np.inf))
 
     @cached_property
     def must_take_share(self) -> np.ndarray:

@@ -1,5 +1,6 @@
 """One year: plan, then iterate prices, load, dispatch and reliability to a fixed point."""
 
+from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -26,7 +27,7 @@ from emm.projection.records import Load, Plan
 from emm.projection.risk import Risk
 from emm.projection.state import State
 from emm.projection.supply import Supply
-from emm.solver import Solution
+from emm.solver import Solution, Solver
 
 _MOST_PLANNING_ROUNDS = 8
 _BINDING_SLACK = 0.02  # the reserve row binds where the LP has its two sides this close
@@ -36,9 +37,15 @@ _MOST_RELIABILITY_SCALE = 10  # a risk further than this under its target is too
 class Model:
     """What lasts from year to year besides the state: the outlook for sales, and the LPs with their bases."""
 
-    def __init__(self, given: Given, planning_function: PlanningFunction | None = None) -> None:
+    def __init__(
+        self, given: Given, planning_function: PlanningFunction | None = None, like: "Model | None" = None
+    ) -> None:
+        """`like` has the same inputs but for the schedules in `Year`, and lends its outlook and its LP."""
         self.given, self.planning_function = given, planning_function
-        self.demand = Demand(given)
+        self.demand: Demand = like.demand if like else Demand(given)
+        if like:
+            self.program = copy(like.program)
+            self.program.solver = Solver(given.settings.solver)
         self.dispatcher = Dispatcher(given)
         self._any_load_gw = np.zeros_like(given.calendar.hours)  # the count of slices does not depend on load
         slices = dispatch_slices(given.calendar, given.settings.slices, self._any_load_gw)
@@ -54,8 +61,8 @@ class Model:
         )
 
     @property
-    def solver_seconds(self) -> float:
-        return sum(solver.seconds for solver in (self.program.solver, *self.dispatcher.solvers))
+    def solvers(self) -> list[Solver]:
+        return [self.program.solver, *self.dispatcher.solvers]
 
 
 @dataclass(frozen=True)

@@ -57,21 +57,23 @@ def household_bills(results: xr.Dataset) -> xr.Dataset:
 
     It is NaN where customers are not known, and for the nation if those of any state that has homes are not.
     """
-    homes = results[["state_sales", "state_price", "households"]].sel(sector="residential", drop=True)
-    kwh = homes.state_sales * _KWH_PER_TWH
-    totals = xr.Dataset(
-        {
-            "households": homes.households.where((homes.households > 0) | (kwh == 0)),
-            "kwh": kwh,
-            "usd": kwh * homes.state_price / _KWH_PER_MWH,
-        }
-    )
-    nation = totals.sum("state", skipna=False).expand_dims(state=[NATION])
-    totals = xr.concat([totals, nation], "state")
-    monthly = totals / totals.households.where(totals.households > 0) / _MONTHS
-    return results.drop_dims("state").assign(
-        households=totals.households, monthly_kwh=monthly.kwh, monthly_bill=monthly.usd
-    )
+    residential = {"sector": results.indexes["sector"].get_loc("residential")}
+    kwh = results.variables["state_sales"].isel(residential) * _KWH_PER_TWH
+    usd = kwh * results.variables["state_price"].isel(residential) / _KWH_PER_MWH
+    counted = results.variables["households"]
+
+    def with_nation(by_state: xr.Variable) -> xr.Variable:
+        return xr.Variable.concat([by_state, by_state.sum("state", skipna=False, keepdims=True)], "state")
+
+    households = with_nation(counted.where((counted > 0) | (kwh == 0)))
+    known = households.where(households > 0)
+    bills = {
+        "households": households,
+        "monthly_kwh": with_nation(kwh) / known / _MONTHS,
+        "monthly_bill": with_nation(usd) / known / _MONTHS,
+        "deflator": results.deflator,
+    }
+    return xr.Dataset(bills, {"state": [*results.state.values, NATION]})
 
 
 def _millions(*names: str) -> dict[str, Column]:
@@ -219,25 +221,29 @@ TABLES = {
 
 
 def make_table(results: xr.Dataset, name: str, labels: Mapping[str, Any] | None = None) -> pd.DataFrame:
-    """One table of one run. A case of a sweep has its `labels` as leading columns."""
-    table = TABLES[name]
-    results = table.source(results)
-    sizes = {key: results.sizes[key] for key in table.keys.split()}
+    """One table of one run. A case of a sweep has its `labels` as leading columns.
+
+    Several cases come at once if the varied keys are dimensions of `results`; the labels are then its own.
+    """
+    table, labels = TABLES[name], labels or {}
+    shown = table.source(results)
+    sizes = {key: shown.sizes[key] for key in (*labels, *table.keys.split()) if key in shown.dims}
 
     def flat(values: xr.DataArray) -> np.ndarray:
         return values.variable.set_dims(sizes).transpose(*sizes).values.ravel()
 
-    columns = {key: flat(results[key]) for key in sizes}
+    columns = {key: flat(shown[key]) for key in table.keys.split()}
     for column, source in table.columns.items():
-        columns[column] = flat(results[source] if isinstance(source, str) else source(results))
+        columns[column] = flat(shown[source] if isinstance(source, str) else source(shown))
     frame = pd.DataFrame(columns | {"history": flat(results.history).astype(bool)})
     is_total = "division" in sizes or "state" in sizes
-    if is_total and ((note := regions_note(results, labels or {})) or "regions" in (labels or {})):
+    if is_total and ((note := regions_note(results, labels)) or "regions" in labels):
         frame.insert(len(columns), "note", note)
     if "service" in frame:
         frame.insert(2, "sector", frame.pop("sector"))
-    for position, (key, label) in enumerate((labels or {}).items()):
+    for position, (key, label) in enumerate(labels.items()):
         # A varied `frmarg` takes its name from the column that shows the share as applied.
         frame = frame.rename(columns={key: f"applied_{key}"})
-        frame.insert(position, key, label)
-    return frame[flat(table.rows(results))].reset_index(drop=True) if table.rows else frame
+        frame.insert(position, key, flat(results[key]) if key in sizes else label)
+    kept = flat(results.solved).astype(bool) if "solved" in results else np.ones(len(frame), bool)
+    return frame[kept & flat(table.rows(shown)) if table.rows else kept].reset_index(drop=True)

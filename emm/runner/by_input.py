@@ -14,6 +14,7 @@ from emm.errors import EmmError
 from emm.progress import progress_bar
 from emm.reading.validation import dotted_fields
 from emm.results.explain.causes import all_sector_price
+from emm.runner.case import project_case
 from emm.scenario.scenario import NOT_HASHED, Scenario
 from emm.scenario.settings import Settings
 from emm.workers import run_jobs
@@ -107,9 +108,7 @@ def shares(inputs: list[str], price: Mapping[Swapped, pd.Series]) -> pd.DataFram
 
 
 def _last_price(scenario: Scenario, by: str) -> Solved:
-    from emm.projection.driver import project  # only the workers need Pyomo
-
-    results = project(scenario)
+    results = project_case(scenario)
     return Solved(all_sector_price(results.isel(year=-1), by), bool(results.converged.all()))
 
 

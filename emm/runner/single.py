@@ -10,9 +10,9 @@ from typing import Any
 from emm._version import CODE_VERSION
 from emm.errors import Fault, InputError
 from emm.progress import progress_bar
-from emm.projection.driver import YearValues, project, with_function
+from emm.projection.driver import project, with_function
 from emm.projection.planning.extension import PlanningFunction
-from emm.projection.state import VARIABLES
+from emm.projection.state import VARIABLES, YearValues
 from emm.results import storage
 from emm.results.report_file import with_report
 from emm.results.run import RESULT_FILES, Run, open_run

@@ -1,12 +1,15 @@
 """Run a sweep into a folder."""
 
+import contextlib
 import hashlib
 import json
 import os
 import time
-from collections.abc import Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from pathlib import Path
 from typing import Any
+
+import xarray as xr
 
 from emm.errors import EmmError, InputError
 from emm.formats import FORMAT_VERSION
@@ -16,9 +19,10 @@ from emm.results.on_disk import open_sweep
 from emm.results.report_file import with_report
 from emm.results.run import RESULT_FILES, Run
 from emm.results.storage import RESULTS, read_case
-from emm.runner.assembly import assemble
+from emm.runner.assembly import join_cases
 from emm.runner.case import solve_case
-from emm.runner.grid import SCENARIO, Grid, load_grid
+from emm.runner.grid import SCENARIO, Case, Grid, load_grid
+from emm.runner.sweep_tables import write_tables
 from emm.scenario.scenario import refuse_without_function, standalone_files
 from emm.workers import check_workers, run_jobs
 from emm.writing.folder import Folder, latest_folder, locked_folder, new_folder
@@ -79,22 +83,36 @@ def _inputs(grid: Grid) -> dict[str, bytes]:
 def _solve(grid: Grid, folder: Folder, workers: int | None, scheduler: str | None, progress: bool) -> Run:
     started = time.perf_counter()
     distinct = {case.file: case for case in grid.cases}
-    missing = [case for file, case in distinct.items() if not _is_whole(folder.path / file)]
-    failures = {}
-    if missing:
+    missing: list[Case] = []
+    failures: dict[str, str] = {}
+
+    def finished() -> Generator[tuple[str, xr.Dataset], None, None]:
+        for file, case in distinct.items():
+            try:
+                yield file, read_case(folder.path / file)
+            except InputError:
+                missing.append(case)
+        if not missing:
+            return
         with progress_bar(grid.name, len(distinct), len(distinct) - len(missing), progress) as advance:
             for at, result in run_jobs(solve_case, [case.scenario for case in missing], workers, scheduler):
-                case = missing[at]
-                if isinstance(result, bytes):
-                    folder.write({case.file: result})
+                file = missing[at].file
+                if isinstance(result, str):
+                    failures[file] = result
                 else:
-                    failures[case.file] = result
+                    results, content = result
+                    folder.write({file: content})
+                    yield file, results
                 advance()
-    if len(failures) == len(distinct):
-        raise EmmError(f"Every case failed. {grid.cases[0]}: {failures[grid.cases[0].file]}")
+        if len(failures) == len(distinct):
+            raise EmmError(f"Every case failed. {grid.cases[0]}: {failures[grid.cases[0].file]}")
+
+    with contextlib.closing(finished()) as cases:  # the workers stop at once if joining does
+        are_alike = join_cases(folder.path, grid, cases, failures)
     solved = time.perf_counter()
-    assemble(folder.path, grid, failures)
-    joined = with_report(folder, Run(open_sweep(folder.path / RESULTS), folder.path))
+    dataset = open_sweep(folder.path / RESULTS)
+    write_tables(folder.path, grid, dataset, are_alike)
+    joined = with_report(folder, Run(dataset, folder.path))
     seconds = {"cases": round(solved - started, 2), "writing": round(time.perf_counter() - solved, 2)}
     folder.update(
         status="finished",
@@ -108,11 +126,3 @@ def _solve(grid: Grid, folder: Folder, workers: int | None, scheduler: str | Non
         ],
     )
     return joined
-
-
-def _is_whole(path: Path) -> bool:
-    try:
-        read_case(path)
-    except InputError:
-        return False
-    return True

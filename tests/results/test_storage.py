@@ -42,7 +42,16 @@ def test_the_file_is_the_one_that_xarray_would_write(results):
     with open_netcdf(ours) as opened:
         xr.testing.assert_identical(opened, results)
     xr.testing.assert_identical(read_case(ours), results)
-    xr.testing.assert_identical(read_case(ours, with_values=False), results.drop_vars(results.data_vars))
+
+
+def test_nothing_of_one_file_is_left_in_the_next(results):
+    netcdf_bytes(results.assign_attrs(note="first"))
+    for other in (
+        results.assign(price=results.price.copy(data=results.price.values + 1)),
+        results.assign_coords(region=["x", "y"]),
+    ):
+        Path("next.nc").write_bytes(netcdf_bytes(other))
+        xr.testing.assert_identical(read_case(Path("next.nc")), other)
 
 
 def test_a_case_that_is_cut_short_is_refused(results):

@@ -14,7 +14,10 @@ import pytest
 import xarray as xr
 
 import emm
+from emm.results.tables import TABLES
+from emm.runner import sweep_tables
 from emm.runner.case import solve_case
+from emm.writing.files import csv_bytes
 from tests.cases import NO_PRICE_RESPONSE, command, growing_case, no_workers, solve, write_case
 
 GRID = {"voll": [3000, 30_000], "frmarg": [0, 0.5]}
@@ -78,6 +81,17 @@ def test_repeating_solves_only_what_is_missing_or_changed(tmp_path):
         emm.sweep(scenario, {"voll": [5000]}, out=first.folder)
 
 
+@pytest.mark.parametrize("most_bytes", [1, 130_000, 10**9])
+def test_the_tables_do_not_depend_on_how_many_cases_go_together(tmp_path, monkeypatch, most_bytes):
+    monkeypatch.setattr(sweep_tables, "_MOST_BYTES_AT_ONCE", most_bytes)
+    scenario = write_case(tmp_path, renewable_standards="region,2021\nIsle,0.5\n")
+    with no_workers():
+        swept = emm.sweep(scenario, {"frmarg": [0, 0.5, 1], "policy.compliance_payment": [None, 40]}, out="s")
+    assert swept.dataset.solved.values.tolist() == [[False, True]] * 3
+    for name in TABLES.keys() - {"state_prices", "household_bills"}:
+        assert Path(f"s/tables/{name}.csv").read_bytes() == csv_bytes(swept.table(name)), name
+
+
 def test_a_failed_case_loses_no_other(tmp_path):
     scenario = write_case(tmp_path, renewable_standards="region,2021\nIsle,0.5\n")
     status, printed = command(
@@ -102,6 +116,8 @@ def test_cases_may_differ_in_years_and_regions(tmp_path):
     table = swept.table("reliability")
     assert table.groupby(["end_year", "regions"]).size().tolist() == [4, 2, 6, 3]
     assert table.notna().all(axis=None)
+    written = (swept.folder / "tables/reliability.csv").read_bytes()
+    assert sorted(written.splitlines()) == sorted(csv_bytes(table).splitlines())
 
 
 @pytest.mark.parametrize(
@@ -176,6 +192,6 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
 def test_memory_levels_off_over_fifty_cases(tmp_path):
     scenario, resident_mb = growing_case(tmp_path), []
     for voll in range(5000, 5050):
-        assert isinstance(solve_case(emm.load_scenario(scenario, voll=voll)), bytes)
+        assert isinstance(solve_case(emm.load_scenario(scenario, voll=voll))[1], bytes)
         resident_mb.append(psutil.Process().memory_info().rss / 1e6)
     assert resident_mb[-1] - max(resident_mb[:20]) < 15

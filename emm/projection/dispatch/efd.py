@@ -22,6 +22,7 @@ from emm.solver import LinearProgram, Solver
 # Where load ends exactly at the top of a step, this makes the price that of the last unit running.
 TIE_BREAK_GWH = 1e-6
 _SEASONS_AT_ONCE = 2  # HiGHS lets other threads run, and each season has its own solver
+_LEAST_COLUMNS_FOR_THREADS = 20_000  # over all seasons; with fewer, the threads mostly wait for each other
 _LEAST_STEP_GW = 1e-9  # a smaller step is the solver's noise, and sets no price
 
 
@@ -141,7 +142,8 @@ class Dispatcher:
             return found.x.reshape(-1, count), found.duals[: len(balance)].reshape(-1, count), found.objective
 
         with ThreadPoolExecutor(_SEASONS_AT_ONCE) as threads:
-            gwh, duals, objectives = zip(*threads.map(solve_season, range(len(self.solvers))), strict=True)
+            for_each = threads.map if upper.size >= _LEAST_COLUMNS_FOR_THREADS else map
+            gwh, duals, objectives = zip(*for_each(solve_season, range(len(self.solvers))), strict=True)
         return (
             Activities(*np.split(np.hstack(gwh), most_gwh.starts[1:])),
             np.hstack(duals),
@@ -188,6 +190,8 @@ def _gross_output(supply: Supply, slices: Slices, gwh: Activities, most_gwh: Act
 
 def _without_scarcity(duals: np.ndarray, voll: float, steps: Steps, offer: np.ndarray) -> np.ndarray:
     """Count scarcity once: where shed load sets the dual, here or over a tie, use the dearest unit."""
+    if duals.max() <= voll / 2:
+        return duals.clip(min=0)
     dearest = np.zeros_like(duals)
     np.maximum.at(dearest, steps.plant.region, offer * (steps.gw > _LEAST_STEP_GW)[:, None])
     is_scarce = duals > max(voll / 2, dearest.max())

@@ -1,6 +1,6 @@
 """All the records together. A submodule's entry point takes this; an equation takes only what it uses."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -110,3 +110,9 @@ def read_given(scenario: Scenario) -> Given:
         wires=read_wires(tables, paths.factor(WIRES_INVESTMENT)),
         paths=paths,
     )
+
+
+def rescheduled(given: Given, scenario: Scenario) -> Given:
+    """For a scenario that differs from the one read only in the schedules that `Year` holds."""
+    horizon = read_years(given.tables, scenario.settings, scenario._data_set.voll)
+    return replace(given, settings=scenario.settings, years=horizon[: len(given.years)], horizon=horizon)

@@ -71,7 +71,7 @@ class Demand:
     def __init__(self, given: Given) -> None:
         self._given, tables, services = given, given.tables, given.services
         years, growth = tables.horizon, given.settings.load.growth_per_year
-        sector_twh = sector_outlook(tables, given.base_sales.twh)
+        self.sector_twh = sector_twh = sector_outlook(tables, given.base_sales.twh)
         flat_twh = flat_outlook(tables, services, sector_twh)
         base_twh, self._shape = fit_services(tables, given.calendar, services, sector_twh[0], flat_twh[0])
         # Actual sales have already answered price.

@@ -13,7 +13,8 @@ import xarray as xr
 from emm._version import CODE_VERSION
 from emm.errors import EmmError, Fault, InputError, refuse
 from emm.progress import progress_bar
-from emm.projection.driver import YearValues, project
+from emm.projection.driver import project
+from emm.projection.state import YearValues
 from emm.results.coverage import overall_notes
 from emm.results.report.bands import bands_page
 from emm.runner.bands.draws import make_draw, measure_names

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from emm.projection.driver import YearValues, project
+from emm.projection.driver import project
+from emm.projection.state import YearValues
 from emm.scenario.scenario import Scenario
 
 
