@@ -1,4 +1,4 @@
-"""Time and memory with ten times the regions, 864 slices, and 100 cases: python -m benchmarks.scaling"""
+"""Time and memory with ten times the regions, cases and draws, and 864 slices: python -m benchmarks.scaling"""
 
 import argparse
 import tempfile
@@ -11,7 +11,8 @@ from benchmarks.measuring import Measured, measure
 
 COPIES = 10
 LINKED = ("PJMW", "TRE", "NWPP")  # each is tied to itself in the next copy
-NAMES = ["region", "from_region", "to_region", "credit_market"]
+SHORT = ("--set=regions=TRE", "--set=end_year=2028")
+NAMES = ["region", "from_region", "to_region", "credit_market", "state"]
 
 
 def tiled(folder: Path) -> Path:
@@ -26,6 +27,8 @@ def tiled(folder: Path) -> Path:
                 rows = [(*ends, 2, 2) for a, b in pairs for ends in ((a, b), (b, a))]
                 parts.append(pd.DataFrame(rows, columns=table.columns))
             pd.concat(parts).to_csv(path, index=False)
+    fuel_use = folder / "inputs" / "fuel_use.csv"
+    (pd.read_csv(fuel_use, index_col="fuel") * COPIES).to_csv(fuel_use)
     return scenario
 
 
@@ -40,21 +43,23 @@ def show(label: str, found: Measured, base: Measured) -> None:
 
 
 def sweep(count: int) -> Measured:
-    """All 25 regions for three years: the cases are short, as only the memory matters."""
-    return measure(
-        "sweep", "--set=end_year=2025", f"--vary=voll={','.join(str(5000 + k) for k in range(count))}"
-    )
+    return measure("sweep", *SHORT, f"--vary=voll={','.join(str(5000 + k) for k in range(count))}")
+
+
+def bands(count: int) -> Measured:
+    return measure("bands", *SHORT, f"--draws={count}")
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--end-year", default="2053")
+    parser.add_argument("--end-year", default="2035", help="of the runs with more regions or slices")
     years = f"--set=end_year={parser.parse_args().end_year}"
     base = measure("run", years)
     show("25 regions", base, base)
     with tempfile.TemporaryDirectory() as folder:
         show("250 regions", measure("run", tiled(Path(folder)), years), base)
     show("864 slices", measure("run", years, "--set=slices.grouping=points"), base)
-    few = sweep(10)
-    show("10 cases", few, few)
-    show("100 cases", sweep(100), few)
+    for name, study in (("cases", sweep), ("draws", bands)):
+        few = study(40)
+        show(f"40 {name}", few, few)
+        show(f"400 {name}", study(400), few)
