@@ -1,4 +1,4 @@
-"""Time and memory with ten times the regions, cases and draws, and 864 slices: python -m benchmarks.scaling"""
+"""Time and memory with more regions, slices, cases and draws: python -m benchmarks.scaling"""
 
 import argparse
 import tempfile

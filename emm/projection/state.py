@@ -39,6 +39,10 @@ class Variable(NamedTuple):
     meaning: str
     dtype: type = float
 
+    @property
+    def attrs(self) -> dict[str, str]:
+        return {"units": self.unit, "long_name": self.meaning}
+
 
 _SECTOR, _SERVICE = "year region sector", "year region service"
 _PLANT, _REGION, _SLICE = "year region technology", "year region", "year region slice"
@@ -193,8 +197,8 @@ class State:
         coords["service_sector"] = ("service", [SECTORS[at] for at in given.services.sector_of])
         self.dataset = xr.Dataset(
             {
-                name: (dims.split(), self._arrays[name], {"units": unit, "long_name": meaning})
-                for name, (dims, unit, meaning, _) in VARIABLES.items()
+                name: (variable.dims.split(), self._arrays[name], variable.attrs)
+                for name, variable in VARIABLES.items()
             },
             coords,
         )

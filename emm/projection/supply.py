@@ -212,12 +212,16 @@ class Supply:
         available_gw = self.steps.gw[:, None] * self.availability[self.steps.plant]
         return available_gw[:, slices.season] * slices.hours
 
+    @property
+    def dependable_gw(self) -> np.ndarray:
+        """By season: the most that a reservoir can give, unless the river gives more."""
+        return (self.fleet.gw * self.technologies.dependable_share)[..., None] * self.availability
+
     def hydro_gwh(self, slices: Slices) -> tuple[np.ndarray, np.ndarray]:
         """The most that each reservoir can add in each slice, and in each season."""
         calendar, at = self.calendar, self.hydro
         output_gw, must_take = self.output_gw[at], self.must_take_share[at.technology, None]
-        limit_gw = (self.fleet.gw * self.technologies.dependable_share)[at][:, None] * self.availability[at]
-        room_gw = np.maximum(limit_gw[:, calendar.season_of], output_gw) - must_take * output_gw
+        room_gw = np.maximum(self.dependable_gw[at][:, calendar.season_of], output_gw) - must_take * output_gw
         return slices.gwh(room_gw), ((1 - must_take) * output_gw * calendar.hours) @ calendar.in_season
 
     def storage_gwh_per_gw(self, slices: Slices) -> tuple[np.ndarray, np.ndarray]:

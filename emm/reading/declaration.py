@@ -49,6 +49,11 @@ class Table:
     def columns(self) -> tuple[Column, ...]:
         return self.keys + self.values
 
+    @property
+    def key_names(self) -> list[str]:
+        """What identifies a row in long form, where the headers of any `across` have become a column."""
+        return [column.name for column in self.keys] + ([self.across.key.name] if self.across else [])
+
 
 def name_column(name: str, meaning: str, refers_to: str | None = None, optional: bool = False) -> Column:
     return Column(name, meaning, "name", refers_to=refers_to, optional=optional)

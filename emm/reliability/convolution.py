@@ -38,6 +38,11 @@ class OutageTable:
         return np.asarray(np.searchsorted(self.available_mw, np.asarray(load_mw, float) - NOISE_MW) - 1)
 
 
+def grid_warnings(grid_mw: float | None) -> list[str]:
+    cause = "the unit sizes are too fine to convolve exactly"
+    return [f"{cause}; a {grid_mw:g} MW grid was used"] if grid_mw else []
+
+
 def outage_table(size_mw: ArrayLike, outage_rate: ArrayLike) -> OutageTable:
     """Convolve the units: exactly if their sizes share a step that is not too fine, or else on a grid."""
     sizes_mw, rates = np.broadcast_arrays(np.asarray(size_mw, float), np.asarray(outage_rate, float))

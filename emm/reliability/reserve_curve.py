@@ -11,8 +11,9 @@ from emm.reliability.shocks import Normal, Shock
 
 LEAST_USD_PER_MWH = 0.01  # the curve ends at this price
 _RESOLUTION_MW = 1e-3
-# Forecast error and outages as shares of load (Hogan 2006), for a curve that scales with each hour's load.
-SHOCK_OVER_LOAD = Normal(0.0045, math.hypot(0.015, 0.0045))
+# As shares of load (Hogan 2006)
+LOAD_ERROR_SD, OUTAGE_MEAN, OUTAGE_SD = 0.015, 0.0045, 0.0045
+SHOCK_OVER_LOAD = Normal(OUTAGE_MEAN, math.hypot(LOAD_ERROR_SD, OUTAGE_SD))  # scales with each hour
 
 
 @dataclass(frozen=True)

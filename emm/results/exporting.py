@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 
 from emm.results.export.prices import export_prices
-from emm.results.run import Run, open_run
+from emm.results.run import Run, as_run
 
 
 def export(
@@ -18,7 +18,7 @@ def export(
     iamc: bool = False,
 ) -> Path:
     """Write the prices of runs or sweeps to one `.csv` or `.xlsx`, with their differences from the first."""
-    runs = [given if isinstance(given, Run) else open_run(given) for given in runs_or_folders]
+    runs = [as_run(given) for given in runs_or_folders]
     return export_prices(
         runs, to, by=by, detail=detail, unit=unit, nominal=nominal, dollar_year=dollar_year, iamc=iamc
     )

@@ -9,7 +9,7 @@ from emm.errors import Fault, InputError, refuse
 from emm.results.report.comparison import comparison_page
 from emm.results.report.single import run_page
 from emm.results.report.sweep import sweep_page
-from emm.results.run import Run, open_run
+from emm.results.run import Run, as_run, open_run
 from emm.writing.files import write_bytes
 from emm.writing.folder import REPORT, Folder, locked_folder, new_folder
 from emm.writing.pages.page import page_html
@@ -40,7 +40,7 @@ def write_report(
     if path is not None and (path.suffix.lower() not in (".html", ".htm") or path.is_dir()):
         found = "a folder" if path.is_dir() else "another kind of file"
         raise InputError(Fault(str(path), f"names {found}; expected a file name that ends in .html"))
-    runs = [given if isinstance(given, Run) else open_run(given) for given in runs_or_folders]
+    runs = [as_run(given) for given in runs_or_folders]
     if path is None and len(runs) == 1 and runs[0].folder is not None:
         return _rewrite(runs[0], runs[0].folder)
     content = report_html(runs).encode()

@@ -78,3 +78,7 @@ def open_run(folder: str | os.PathLike[str]) -> Run:
         return Run(upgraded(open_sweep(path / RESULTS)), path)
     with open_netcdf(path / RESULTS) as results:
         return Run(upgraded(results.load()), path)
+
+
+def as_run(run_or_folder: Run | str | os.PathLike[str]) -> Run:
+    return run_or_folder if isinstance(run_or_folder, Run) else open_run(run_or_folder)

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from emm.errors import Fault, InputError
 from emm.reading.validation import validate
-from emm.results.run import Run, open_run
+from emm.results.run import Run, as_run
 from emm.scenario.scenario import Scenario, input_hashes, load_scenario
 from emm.scenario.settings import Settings
 
@@ -14,7 +14,7 @@ from emm.scenario.settings import Settings
 def single_run(given: str | os.PathLike[str] | Run) -> Run:
     if not isinstance(given, str | os.PathLike | Run):
         raise InputError(Fault("run", f"is of type {type(given).__name__}, expected a folder or a Run"))
-    run = given if isinstance(given, Run) else open_run(given)
+    run = as_run(given)
     if run.varied:
         raise InputError(Fault(str(run.folder), "holds a sweep; solve the case that you want with `emm run`"))
     return run

@@ -3,7 +3,6 @@
 import html
 import itertools
 
-import numpy as np
 import xarray as xr
 
 from emm.results.cases import Results
@@ -27,8 +26,8 @@ def summary_rows(results: xr.Dataset) -> list[list[str]]:
         ("Generation, TWh", by_fuel.sum("fuel"), ",.0f"),
         *((f"  {fuel}", by_fuel.sel(fuel=fuel), ",.0f") for fuel in main_fuels),
         ("CO2, Mt", shown.co2.sum(["region", "technology"]), ",.0f"),
-        ("Reserve margin", shown.reserve_margin.weighted(shown.peak).mean("region"), ".1%"),
-        ("Loss of load, h", shown.lole.weighted(shown.peak).mean("region"), ".1f"),
+        ("Reserve margin", _by_peak(shown, "reserve_margin"), ".1%"),
+        ("Loss of load, h", _by_peak(shown, "lole"), ".1f"),
     ]
     header = [f"In {years[0]} dollars", *map(str, shown.year.values)]
     kinds = ["", *("history" if is_history else "projected" for is_history in shown.history.values)]
@@ -41,9 +40,7 @@ def sweep_rows(run: Results, most: int | None = None) -> list[list[str]]:
     rows = [[*run.varied, "Year", "Price, $/MWh", "Reserve margin", "Loss of load, h", "CO2, Mt"]]
     for labels, case in itertools.islice(run.cases(), most):
         last = case.isel(year=-1)
-        margin, lole = (
-            float(np.average(last[name], weights=last.peak)) for name in ("reserve_margin", "lole")
-        )
+        margin, lole = (float(_by_peak(last, name)) for name in ("reserve_margin", "lole"))
         price, co2 = float(last.division_price[-1, -1]), float(last.co2.sum())
         rows.append(
             [
@@ -56,6 +53,12 @@ def sweep_rows(run: Results, most: int | None = None) -> list[list[str]]:
             ]
         )
     return rows
+
+
+def _by_peak(results: xr.Dataset, name: str) -> xr.DataArray:
+    """The mean over regions, weighted by peak load."""
+    peak = results.variables["peak"]
+    return xr.DataArray((results.variables[name] * peak).sum("region") / peak.sum("region"))
 
 
 def summary_html(run: Results) -> str:

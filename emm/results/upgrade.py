@@ -25,8 +25,7 @@ def _with_no_states(results: xr.Dataset) -> xr.Dataset:
     for name, variable in VARIABLES.items():
         if "state" in variable.dims.split():
             dims = (*results.deflator.dims, *variable.dims.split()[1:])
-            attrs = {"units": variable.unit, "long_name": variable.meaning}
-            results[name] = xr.Variable(dims, np.zeros([results.sizes[dim] for dim in dims]), attrs)
+            results[name] = xr.Variable(dims, np.zeros([results.sizes[dim] for dim in dims]), variable.attrs)
     return results
 
 
@@ -49,5 +48,5 @@ def _from_format_1(results: xr.Dataset) -> xr.Dataset:
         values = np.broadcast_to(by_year, (*solved.shape, *(results.sizes[dim] for dim in dims)))
         added[name] = xr.Variable((*solved.dims, *dims), values if "solved" in results else values.copy())
     for name, variable in added.items():
-        variable.attrs = {"units": VARIABLES[name].unit, "long_name": VARIABLES[name].meaning}
+        variable.attrs = VARIABLES[name].attrs
     return results.assign(added)

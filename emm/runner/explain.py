@@ -14,6 +14,7 @@ from emm.results.report.digest import region_words
 from emm.results.run import Run
 from emm.results.stored_scenario import scenario_of, single_run
 from emm.runner import by_input as inputs
+from emm.workers import check_workers
 from emm.writing.study import Destination, Study
 
 RunOrFolder = Run | str | os.PathLike[str]
@@ -43,6 +44,7 @@ def explain(
     inputs that differ, which takes further runs. `tables["causes"]` has the figures, and
     `summary["sentences"]` the words.
     """
+    check_workers(workers, scheduler)
     destination = Destination("explain", out, force, save)
     first = single_run(run)
     second = first if other is None else single_run(other)

@@ -12,14 +12,12 @@ from emm.reading.reader import fold
 from emm.scenario.history import last_actual_year
 from emm.scenario.settings import Settings
 from emm.scenario.states import check_states
-from emm.scenario.tables import DAY_TYPES, EVERY_REGION, NATION, STAGES
+from emm.scenario.tables import DAY_TYPES, EVERY_REGION, NATION, STAGES, SUM_SLACK, WITH_CAPACITY_FACTOR
 
 MOST_REGIONS = 1_000
 MOST_PROJECTED_YEARS = 100
 Frames = dict[str, pd.DataFrame]
 LOAD_OVER_MEAN = (0.02, 10)
-_SUM_SLACK = 0.005  # shares are rounded in print
-_WITH_CAPACITY_FACTOR = ("hydro", "steady", "variable")
 _MONTHS = range(1, 13)
 
 
@@ -75,7 +73,7 @@ def _regions_and_sales(check: _Checker) -> Iterator[Fault]:
     stage_sum = regions[[f"{stage}_share" for stage in STAGES]].sum(axis=1)
     yield from check.rows(
         "regions",
-        (abs(stage_sum - 1) > _SUM_SLACK) | (regions.generation_share == 0),
+        (abs(stage_sum - 1) > SUM_SLACK) | (regions.generation_share == 0),
         "generation_share",
         lambda row: (
             f"the three stage shares sum to {stage_sum[row.Index]:g}; expected 1, with some generation"
@@ -84,7 +82,7 @@ def _regions_and_sales(check: _Checker) -> Iterator[Fault]:
     sold = regions.region.map(sales.groupby("region").sales_twh.sum()).fillna(0)
     yield from check.rows("regions", sold <= 0, "region", f"has no sales in {check.files['sales']}")
     for sector, group in services.groupby("sector"):
-        if abs(group.share_of_sector.sum() - 1) > _SUM_SLACK:
+        if abs(group.share_of_sector.sum() - 1) > SUM_SLACK:
             cause = f"the shares of the {sector} services sum to {group.share_of_sector.sum():g}, expected 1"
             yield Fault(check.files["services"], cause, int(group.row.min()), "share_of_sector")
     for name in ("sales", "history_sales", "sales_outlook"):
@@ -164,13 +162,13 @@ def _fleet(check: _Checker) -> Iterator[Fault]:
     fleet, sites = frames["fleet"], frames["sites"]
     yield from check.rows("fleet", fleet.added_gw > fleet.capacity_gw, "added_gw", "is more than capacity_gw")
     for table, column in (("fleet", "capacity_factor"), ("sites", "new_capacity_factor")):
-        blank = check.kind(table).isin(_WITH_CAPACITY_FACTOR) & frames[table][column].isna()
+        blank = check.kind(table).isin(WITH_CAPACITY_FACTOR) & frames[table][column].isna()
         yield from check.rows(table, blank, column, "is blank, but this kind of technology needs it")
     keys = ["region", "technology"]
     rated = pd.MultiIndex.from_frame(pd.concat([fleet[keys], sites[keys]]))
     for table in ("announced_changes", "history_changes"):
         changes = frames[table]
-        unrated = check.kind(table).isin(_WITH_CAPACITY_FACTOR) & (changes.filter(like="_gw") > 0).any(axis=1)
+        unrated = check.kind(table).isin(WITH_CAPACITY_FACTOR) & (changes.filter(like="_gw") > 0).any(axis=1)
         unrated &= ~pd.MultiIndex.from_frame(changes[keys]).isin(rated)
         yield from check.rows(table, unrated, "technology", "has no capacity factor in fleet or sites")
     variable = pd.concat([frames[name][keys][check.kind(name) == "variable"] for name in ("fleet", "sites")])

@@ -64,9 +64,7 @@ def read_tables(
         labels = {name: match_series(name, file, frames, faults) for name, file in hourly.items()}
     refuse(faults)
     for name, frame in frames.items():
-        table = TABLES[name]
-        keys = [column.name for column in table.keys] + ([table.across.key.name] if table.across else [])
-        frames[name] = frame.sort_values(keys, ignore_index=True)
+        frames[name] = frame.sort_values(TABLES[name].key_names, ignore_index=True)
     found = [each for name, file in hourly.items() for each in _USE_HOURLY[name](file, labels[name], frames)]
     refuse(
         [

@@ -7,9 +7,7 @@ import pandas as pd
 from emm.errors import Fault
 from emm.reading.cells import fold
 from emm.reading.table_set import Frames, row_faults
-from emm.scenario.tables import NATION
-
-_SUM_SLACK = 0.005  # shares are rounded in print
+from emm.scenario.tables import NATION, SUM_SLACK
 
 
 def state_parts(regions: pd.DataFrame, shares: pd.DataFrame) -> pd.DataFrame:
@@ -53,7 +51,7 @@ def check_states(frames: Frames, files: dict[str, str], base_year: int) -> Itera
     sums = shares.assign(total=shares.groupby(keys).share_of_state_sales.transform("sum"))
     yield from row_faults(
         files["state_shares"],
-        sums[abs(sums.total - 1) > _SUM_SLACK].drop_duplicates(keys),
+        sums[abs(sums.total - 1) > SUM_SLACK].drop_duplicates(keys),
         "share_of_state_sales",
         "the shares of {state}'s {sector} sales sum to {total:g}, expected 1",
     )

@@ -9,6 +9,8 @@ DAY_TYPES = ("weekday", "weekend", "peak")
 KINDS = ("thermal", "hydro", "steady", "variable", "storage")
 STAGES = ("generation", "transmission", "distribution")
 EVERY_REGION = "all"
+WITH_CAPACITY_FACTOR = ("hydro", "steady", "variable")  # kinds of technology
+SUM_SLACK = 0.005  # how far from 1 shares may sum, since they are rounded in print
 ALL_SECTORS = "all"
 NATION = "United States"
 

@@ -12,7 +12,7 @@ from emm.companions.adequacy.tables import LOAD_FACTOR, read_system
 from emm.errors import Fault, InputError, refuse, suggestion
 from emm.reading.given import GivenTable, read_option
 from emm.reliability import cumulants
-from emm.reliability.convolution import NOISE_MW, OutageTable, outage_table
+from emm.reliability.convolution import NOISE_MW, OutageTable, grid_warnings, outage_table
 from emm.reliability.sampling_options import read_sampling
 from emm.reliability.sequential import simulate
 from emm.reliability.units import CAPACITY, LOAD_UNCERTAINTY, OUTAGE_RATE
@@ -171,8 +171,7 @@ def adequacy(
 
     if part_day_hours := len(load_mw) % _HOURS_PER_DAY:
         warnings.append(f"the last day has {part_day_hours} of 24 hours; lole_days counts it as a day")
-    if grid_mw:
-        warnings.append(f"the unit sizes are too fine to convolve exactly; a {grid_mw:g} MW grid was used")
+    warnings += grid_warnings(grid_mw)
     if method == "cumulants" and abs(skew) > cumulants.SKEW_LIMIT:
         warnings.append(
             f"the skew g1 is {skew:.2f}; past {cumulants.SKEW_LIMIT:g} either way the series can be far out, "

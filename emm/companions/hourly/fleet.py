@@ -170,9 +170,8 @@ def _reservoirs(year: ProjectedYear, at: Positions, traits: pd.DataFrame) -> Res
     output_gw = (
         supply.output_gw[at].reshape(-1, 12, supply.output_gw.shape[-1] // 12).mean(axis=2)[:, MONTH_OF_HOUR]
     )
-    limit_gw = (supply.fleet.gw * supply.technologies.dependable_share)[at][:, None] * supply.availability[at]
     river_gw = supply.must_take_share[at.technology, None] * output_gw
-    most_gw = np.maximum(limit_gw[:, year.season_of], output_gw)
+    most_gw = np.maximum(supply.dependable_gw[at][:, year.season_of], output_gw)
     return Reservoirs(
         region=at.region,
         most_gw=most_gw - river_gw,

@@ -16,7 +16,14 @@ from emm.reading.declaration import SHARE, Column
 from emm.reading.given import table_source
 from emm.reading.reader import read_table
 from emm.reading.table_set import stored_name
-from emm.reliability.reserve_curve import LEAST_USD_PER_MWH, ReserveCurve
+from emm.reliability.convolution import grid_warnings
+from emm.reliability.reserve_curve import (
+    LEAST_USD_PER_MWH,
+    LOAD_ERROR_SD,
+    OUTAGE_MEAN,
+    OUTAGE_SD,
+    ReserveCurve,
+)
 from emm.reliability.shocks import Convolved, Mixed, Normal, Shock, failure_chance
 from emm.reliability.units import LOAD_UNCERTAINTY, UNITS
 from emm.results.finished_run import read_run
@@ -41,9 +48,14 @@ _OPTIONS = (
     Column("zone", "Reserve zone", "name"),
 )
 # Hogan's example gives the load, its uncertainty, the outages and VOLL. The two times are assumptions.
-_ALWAYS = {"load_uncertainty": 0.015, "voll": 10_000.0, "minimum_mw": 0.0, "minimum_rule": "shift"}
+_ALWAYS = {"load_uncertainty": LOAD_ERROR_SD, "voll": 10_000.0, "minimum_mw": 0.0, "minimum_rule": "shift"}
 _TABLE = {"step_mw": None, "zone": WHOLE_SYSTEM}
-_PARAMETERS = {"load_mw": 34_000.0, "outage_mean": 0.0045, "outage_sd": 0.0045, "outage_law": "normal"}
+_PARAMETERS = {
+    "load_mw": 34_000.0,
+    "outage_mean": OUTAGE_MEAN,
+    "outage_sd": OUTAGE_SD,
+    "outage_law": "normal",
+}
 _FLEET = {"load_mw": None, "lead_hours": 1.0, "repair_hours": 50.0}
 _RUN = {"region": None, "year": None, "voll": None}
 
@@ -215,7 +227,4 @@ def _from_fleet(name: str, units: pd.DataFrame, options: dict[str, Any]) -> _Bas
         "capacity_mw": float(size_mw.sum()),
         "largest_unit_mw": float(size_mw.max()),
     }
-    warnings = []
-    if grid_mw := shock.table.grid_mw:
-        warnings.append(f"The unit sizes are too fine to convolve exactly; a {grid_mw:g} MW grid was used")
-    return _Basis(name, shock, options, figures, warnings)
+    return _Basis(name, shock, options, figures, grid_warnings(shock.table.grid_mw))

@@ -127,7 +127,7 @@ def _stored_table(run: Results, table: declaration.Table) -> pd.DataFrame | None
 
 
 def _differences(old: pd.DataFrame, new: pd.DataFrame, table: declaration.Table) -> Iterator[str]:
-    keys = [column.name for column in table.keys] + ([table.across.key.name] if table.across else [])
+    keys = table.key_names
     columns = [*table.values, *([table.across.value] if table.across else [])]
     old, new = (frame.set_index(_identity(frame, keys)) for frame in (old, new))
     noun = "value" if table.across else "row"

@@ -9,10 +9,9 @@ import pandas as pd
 from emm.doubts import doubt
 from emm.reading.source import Source
 from emm.reading.table_set import Frames
-from emm.scenario.tables import TABLES
+from emm.scenario.tables import TABLES, WITH_CAPACITY_FACTOR
 
 _BURNERS = ("thermal", "steady")
-_WITH_CAPACITY_FACTOR = ("hydro", "steady", "variable")
 _HEAT_RATE = "heat_rate_btu_per_kwh"
 _KINDS_THAT_USE = {
     ("technologies", _HEAT_RATE): _BURNERS,
@@ -23,13 +22,13 @@ _KINDS_THAT_USE = {
     ("technologies", "run_of_river_share"): ("hydro",),
     ("technologies", "storage_hours"): ("storage",),
     ("technologies", "round_trip_efficiency"): ("storage",),
-    ("fleet", "capacity_factor"): _WITH_CAPACITY_FACTOR,
+    ("fleet", "capacity_factor"): WITH_CAPACITY_FACTOR,
     ("fleet", _HEAT_RATE): _BURNERS,
     ("fleet", "offer_offset"): ("thermal",),
-    ("performance", "output_factor"): _WITH_CAPACITY_FACTOR,
+    ("performance", "output_factor"): WITH_CAPACITY_FACTOR,
     ("new_plants", "hourly_value_usd_per_kw_year"): ("storage",),
     ("new_plant_costs", _HEAT_RATE): _BURNERS,
-    ("sites", "new_capacity_factor"): _WITH_CAPACITY_FACTOR,
+    ("sites", "new_capacity_factor"): WITH_CAPACITY_FACTOR,
     ("sites", "relative_sd"): ("variable",),
 }
 
@@ -48,7 +47,7 @@ def unused_cells(frames: Frames, files: dict[str, str]) -> Iterator[str]:
         files["renewable_shapes"], shapes[shapes.technology.map(kinds) != "variable"], None, cause
     )
     new = frames["new_plants"]
-    has_no_site = new.technology.map(kinds).isin(_WITH_CAPACITY_FACTOR)
+    has_no_site = new.technology.map(kinds).isin(WITH_CAPACITY_FACTOR)
     has_no_site &= ~new.technology.isin(frames["sites"].technology)
     cause = "{technology} can never be built, since it has no row in the sites table"
     yield from doubt(files["new_plants"], new[has_no_site], "technology", cause)
