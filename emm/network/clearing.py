@@ -17,6 +17,7 @@ from emm.solver import Solution, Solver
 
 _MOST_LOSS_ROUNDS = 60
 _SETTLED_MW = 1e-4
+_NO_PRICE = 1e-6  # $/MWh
 _MOST_TOPOLOGIES = 8  # sets of lines out, whose factors are kept
 _OPTIONS = {"simplex_scale_strategy": "2", "presolve": "off"}  # the rows are few and dense
 
@@ -110,13 +111,15 @@ class Clearing:
         """Newton's method: clear again with losses made linear about the last flows, until those settle.
 
         The objective gains `Σ mean price at its ends × loss coefficient × (change in flow)²` over the lines.
-        Without that curvature, linear costs would flip forever.
+        Without that curvature, linear costs would flip forever. So would free power, and where the price is
+        zero, $1 stands in for it. The term vanishes once the flows settle, and so changes no price.
         """
         network, lossless = self.network, watched.lossless
         for _ in range(_MOST_LOSS_ROUNDS):
             about_mw, price = cleared.flow_mw, np.nan_to_num(cleared.price)
             sensitivity = Sensitivity(network, lossless.in_service, about_mw)
-            weight = np.abs(network.loss_per_mw2 * (price[network.from_bus] + price[network.to_bus]))
+            end_prices = np.abs(price[network.from_bus] + price[network.to_bus])
+            weight = np.abs(network.loss_per_mw2) * np.where(end_prices < _NO_PRICE, 1, end_prices)
             flow_per_mw = columns.flow_per_column(sensitivity)  # (line, column)
             added_cost = (weight * (sensitivity.flows_mw(columns.fixed_mw) - about_mw)) @ flow_per_mw
             curvature = sparse.csc_array(np.diag(rise) + flow_per_mw.T @ (weight[:, None] * flow_per_mw))

@@ -24,3 +24,13 @@ def test_prices_with_losses_are_finite_differences_of_cost(reference, name):
             for s in (step_mw, -step_mw)
         )
         assert cleared.price[bus] == pytest.approx((more - less) / 0.1, abs=2e-3)
+
+
+@pytest.mark.parametrize("load_factor", [0.45, 0.543])
+def test_losses_settle_where_power_is_free(reference, load_factor):
+    case = load_case(reference / "network" / "RTS_GMLC.m")
+    (hour,) = case.each_hour()
+    hour = replace(hour, load_mw=hour.load_mw * load_factor)
+    cleared = Clearing(case.network, case.dc_lines, case.interfaces, Rules(losses=True)).solve(hour)
+    assert cleared.price == pytest.approx(0, abs=1e-4)
+    assert cleared.output_mw.sum() == pytest.approx(hour.load_mw.sum() + cleared.loss_mw.sum(), abs=1e-3)
