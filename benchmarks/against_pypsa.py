@@ -10,7 +10,7 @@ leaves out imports, laying out the numbers, consistency checks, and writing resu
 
 What differs:
 - PyPSA keeps one network for a year's dispatches, but makes a new linopy model for each and solves it cold,
-  as `Network.optimize` does. emm keeps its matrices and bases, and solves a season at a time.
+  as `Network.optimize` does. emm keeps its matrices and bases, and solves two seasons at a time.
 - PyPSA is spared the plants that have no capacity in a year.
 - Storage is a pair of generators, since a slice is no run of hours. The seasonal rows of hydro and storage,
   corridor growth, firm trade, retirements, repowering, and the reserve, renewable and pipeline rows are
@@ -156,7 +156,7 @@ def main() -> int:
         runs.append(measure(*line))
 
     seconds, highs_seconds = np.mean([(run.seconds, run.highs_seconds) for run in runs], axis=0)
-    print(f"emm run: {seconds:.1f} s, {highs_seconds / seconds:.0%} inside HiGHS,", end=" ")
+    print(f"emm run: {seconds:.1f} s, {highs_seconds:.1f} s inside HiGHS over its threads,", end=" ")
     print(f"peak {runs[0].peak_mb:.0f} MB; the mean of", ", ".join(f"{run.seconds:.1f}" for run in runs))
     planning_lps = sum(year.planning_lps for year in years)
     dispatch_lps = sum(len(year.dispatch_cases) for year in years)

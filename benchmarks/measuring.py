@@ -14,15 +14,15 @@ from pathlib import Path
 class Measured:
     seconds: float
     peak_mb: float  # of the largest single process
-    highs_seconds: float
+    highs_seconds: float  # summed over threads
 
 
-def measure(*arguments: str | Path) -> Measured:
-    """Run a command that takes `--out`, into a folder that is then deleted."""
+def measure(*arguments: str | Path, code: Path | None = None) -> Measured:
+    """Run a command that takes `--out`, into a folder that is then deleted. `code` is another checkout."""
     with tempfile.TemporaryDirectory() as folder:
         started = time.perf_counter()
         line = [sys.executable, "-m", "emm", *arguments, "--out", folder]
-        process = subprocess.Popen(line, stdout=subprocess.DEVNULL)
+        process = subprocess.Popen(line, stdout=subprocess.DEVNULL, cwd=code)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
         if status:

@@ -36,9 +36,7 @@ def show(label: str, found: Measured, base: Measured) -> None:
     line = f"{label:14} {found.seconds:6.0f} s (×{found.seconds / base.seconds:.1f})"
     line += f" {found.peak_mb:6.0f} MB (×{found.peak_mb / base.peak_mb:.1f})"
     if found.highs_seconds:
-        outside, base_outside = (m.seconds - m.highs_seconds for m in (found, base))
         line += f"  HiGHS {found.highs_seconds:.0f} s (×{found.highs_seconds / base.highs_seconds:.1f})"
-        line += f", the rest {outside:.0f} s (×{outside / base_outside:.1f})"
     print(line, flush=True)
 
 
