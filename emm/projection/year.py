@@ -176,8 +176,11 @@ class YearSolver:
         for rounds_done in range(_MOST_PLANNING_ROUNDS):
             plan = planner.improve(plan, risk, rounds_done)
             risk = self._planned_risk(plan, risk.load)
-            if rounds_done and reserve_row.holds(planner.rule, risk, plan.expected, plan.target).all():
-                break  # its load has answered an earlier plan's prices, and the passes will do the rest
+            # This load has answered an earlier plan's prices, and the passes will do the rest. A fixed margin
+            # always holds at the load that was planned for, so it says nothing until load has answered again.
+            may_stop = rounds_done and planner.rule.name != "margin"
+            if may_stop and reserve_row.holds(planner.rule, risk, plan.expected, plan.target).all():
+                break
             if not self.year.is_history:
                 # Where the row binds, later rounds will bring the reliability price to its target.
                 binds = np.abs(plan.expected / plan.target - 1) < _BINDING_SLACK
