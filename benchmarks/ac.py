@@ -20,12 +20,16 @@ from emm.network.matpower_file import read_fields
 from emm.reading.source import read_source
 
 
-def compare(label, path, ours, theirs):
-    """Both give one number, which should agree."""
-    case, fields = load_case(path), read_fields(read_source(path, 10**8))
+def pypower_case(path):
+    fields = read_fields(read_source(path, 10**8))
     matrices = {name: np.array(fields.matrices[name].rows) for name in ("bus", "gen", "branch", "gencost")}
     matrices["gen"] = np.pad(matrices["gen"], ((0, 0), (0, 21 - matrices["gen"].shape[1])))
-    given, quiet = {"version": "2", "baseMVA": case.base_mva, **matrices}, ppoption(VERBOSE=0, OUT_ALL=0)
+    return {"version": "2", "baseMVA": load_case(path).base_mva, **matrices}
+
+
+def compare(label, path, ours, theirs):
+    """Both give one number, which should agree."""
+    case, given, quiet = load_case(path), pypower_case(path), ppoption(VERBOSE=0, OUT_ALL=0)
     calls = lambda: ours(case), lambda: theirs(given, quiet)
     own, other = (call() for call in calls)
     own_seconds, seconds = (min(timeit.repeat(call, number=1, repeat=3)) for call in calls)

@@ -40,13 +40,9 @@ def against_pypower(path):
     from pypower.api import ppoption, rundcopf
     from pypower.idx_bus import LAM_P
 
-    from emm.network.matpower import _parse
-    from emm.reading.source import Source
+    from benchmarks.ac import pypower_case
 
-    scalars, matrices = _parse(Source(str(path), path.read_bytes()))
-    case = {name: np.array(matrices[name].rows) for name in ("bus", "gen", "branch", "gencost")}
-    case["gen"] = np.pad(case["gen"], ((0, 0), (0, 21 - case["gen"].shape[1])))
-    case |= {"version": "2", "baseMVA": float(scalars["baseMVA"])}
+    case = pypower_case(path)
 
     def solve():
         result = rundcopf(case, ppoption(VERBOSE=0, OUT_ALL=0, OPF_IGNORE_ANG_LIM=True))
