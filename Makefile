@@ -7,8 +7,10 @@ FLOORS ?= .venv-floors
 run: .venv/installed
 	$(BIN)/emm run
 
+# Each core has a worker, so NumPy's own threads would only get in the way.
 test: .venv/installed
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/python -m compileall -q emm
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 # With each dependency at the lowest version that pyproject.toml allows. TESTS=tests/results picks some.
 test-floors:

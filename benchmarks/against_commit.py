@@ -1,6 +1,7 @@
 """The reference, timed in turn with that of an earlier commit: python -m benchmarks.against_commit 0d7a5ec"""
 
 import argparse
+import compileall
 import subprocess
 import tempfile
 from pathlib import Path
@@ -14,7 +15,8 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run(["git", "clone", "--quiet", Path(__file__).parents[1], folder], check=True)
         subprocess.run(["git", "-C", folder, "checkout", "--quiet", commit], check=True)
-        measure("run", "--set=regions=TRE", "--set=end_year=2024", code=Path(folder))  # compiles its source
+        for code in (Path(folder), Path(__file__).parents[1]):
+            compileall.compile_dir(code / "emm", quiet=1)
         for _ in range(3):
             then, now = measure("run", code=Path(folder)), measure("run")
             print(
