@@ -4,7 +4,7 @@ import contextlib
 import io
 import zipfile
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import IO, Any
 
@@ -106,7 +106,7 @@ class NetCDFWriter:
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file = h5py.File(file, "r+")
-        self._variable = cache(lambda name: h5py.h5d.open(self._file.id, name.encode()))
+        self._variable = cache(partial(h5py.h5d.open, self._file.id))
 
     def write(self, results: xr.Dataset, at: tuple[int, ...] = ()) -> None:
         """`at` is their position along the file's further, leading dimensions.
@@ -116,7 +116,7 @@ class NetCDFWriter:
         for name in results.data_vars:
             values = np.ascontiguousarray(results.variables[name].values)
             if values.size:
-                stored = self._variable(name)
+                stored = self._variable(str(name).encode())
                 place = stored.get_space()
                 place.select_hyperslab(at + (0,) * values.ndim, (1,) * len(at) + values.shape)
                 plain = values.view(np.int8) if values.dtype == bool else values

@@ -1,3 +1,4 @@
+import gc
 import json
 import os
 import re
@@ -6,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
@@ -189,7 +191,9 @@ def test_a_dask_cluster_that_loses_a_worker(tmp_path):
     assert_each_case_is_as_if_alone(swept, scenario, end_year=2024)
 
 
-def test_memory_levels_off_over_fifty_cases(tmp_path):
+def test_memory_levels_off_over_fifty_cases(tmp_path, request):
+    request.addfinalizer(partial(gc.set_threshold, *gc.get_threshold()))
+    gc.set_threshold(700)  # as in a worker; the suite collects garbage far more rarely
     scenario, resident_mb = growing_case(tmp_path), []
     for voll in range(5000, 5050):
         assert isinstance(solve_case(emm.load_scenario(scenario, voll=voll))[1], bytes)
